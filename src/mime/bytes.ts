@@ -1,0 +1,76 @@
+import { allocate, encodeUtf8, toBinary } from '#platform';
+
+export const TAB = 0x09;
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const SPACE = 0x20;
+export const HYPHEN = 0x2d;
+export const EQUALS = 0x3d;
+
+export const CRLF = '\r\n';
+export const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
+
+export function isBlank(code: number | undefined): boolean {
+  return code === SPACE || code === TAB;
+}
+
+/** The byte at an index that the caller has checked; 0 beyond the end. */
+export function byteAt(bytes: Uint8Array, index: number): number {
+  return bytes[index] ?? 0;
+}
+
+/** The value of a hexadecimal digit in either case, or -1. */
+export function hexValue(code: number): number {
+  if (code >= 0x30 && code <= 0x39) return code - 0x30;
+  const lower = code | 0x20;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
+}
+
+/** Like `subarray`, but quicker, and a plain Uint8Array even of a Buffer. */
+export function view(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+/** Bytes of any kind and from any realm as a Uint8Array, without a copy. */
+export function asBytes(value: unknown): Uint8Array | undefined {
+  if (value instanceof Uint8Array) return value;
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  const isBuffer = Object.prototype.toString.call(value) === '[object ArrayBuffer]';
+  return isBuffer ? new Uint8Array(value as ArrayBuffer) : undefined;
+}
+
+/** A single chunk is returned as it is. */
+export function concat(chunks: readonly Uint8Array[]): Uint8Array {
+  if (chunks.length <= 1) return chunks[0] ?? NO_BYTES;
+  const whole = allocate(chunks.reduce((size, chunk) => size + chunk.length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, at);
+    at += chunk.length;
+  }
+  return whole;
+}
+
+export function isAscii(text: string): boolean {
+  return !/[\x80-\uffff]/.test(text);
+}
+
+/** All of `bytes` as a binary string: one byte in each character. */
+export function binaryOf(bytes: Uint8Array): string {
+  return toBinary(bytes, 0, bytes.length);
+}
+
+/** The UTF-8 bytes of `text` as a binary string. */
+export function utf8Binary(text: string): string {
+  return isAscii(text) ? text : binaryOf(encodeUtf8(text));
+}
+
+/** `%41` or `=41` for the character with that code. */
+export function hexEscape(mark: string, character: string): string {
+  return mark + character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0');
+}
+
+/** Undoes `%41` in a binary string. A percent sign that starts no escape stays. */
+export function percentDecode(binary: string): string {
+  return binary.replace(/%([\da-f]{2})/gi, (_escape, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+}

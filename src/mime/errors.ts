@@ -1,0 +1,76 @@
+import type { DefectCode } from './defects.js';
+
+/** Every error of mimetree's own, and the HTTP status to answer it with. `docs/codes.md` lists the same codes. */
+export const ERROR_STATUS = {
+  truncated: 400,
+  'not-mime': 400,
+  'ambiguous-form': 400,
+  'missing-name': 400,
+  'invalid-json': 400,
+  'invalid-http-message': 400,
+  'invalid-range': 400,
+  'limit-exceeded': 413,
+  'unsupported-media-type': 415,
+  'content-encoded': 415,
+  'invalid-argument': 500,
+  'invalid-source': 500,
+  'body-consumed': 500,
+  'part-passed': 500,
+  'not-in-memory': 500,
+  disposed: 500,
+  'invalid-header': 500,
+  'unsupported-charset': 500,
+  unencodable: 500,
+  'boundary-collision': 500,
+  'size-mismatch': 500,
+  'file-exists': 500,
+} as const;
+
+/** Why a call failed. A defect's code appears here when that defect is fatal, as under `strict`. */
+export type ErrorCode = keyof typeof ERROR_STATUS | DefectCode;
+
+const BRAND = /* @__PURE__ */ Symbol.for('mimetree.MimeError');
+
+/** Every failure of mimetree's own. A source's error and a signal's reason pass through as they are. */
+export class MimeError extends Error {
+  override name = 'MimeError';
+  /** Stable across releases. */
+  code: ErrorCode;
+  /** The HTTP status that a server should answer with. */
+  status: 400 | 413 | 415 | 500;
+  /** In bytes from the start of the input. */
+  declare offset?: number;
+  /** The child indexes that lead from the root to the entity at fault. */
+  declare path?: readonly number[];
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: { offset?: number; path?: readonly number[]; cause?: unknown } = {},
+  ) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    this.status = code in ERROR_STATUS ? ERROR_STATUS[code as keyof typeof ERROR_STATUS] : 400;
+    if (details.offset !== undefined) this.offset = details.offset;
+    if (details.path) this.path = details.path;
+  }
+
+  /** @internal */
+  get [BRAND](): true {
+    return true;
+  }
+
+  /** @internal A program may load both the ESM and the CJS build; each knows the other's errors. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== MimeError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === 'object' && value !== null && BRAND in value;
+  }
+}
+
+/** Untrusted text for a message: quoted, short, and without control characters. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text).replace(
+    /[\p{Cc}\p{Bidi_Control}]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}

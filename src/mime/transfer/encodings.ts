@@ -1,0 +1,53 @@
+import { concat } from '../bytes.js';
+import type { Report } from '../defects.js';
+import { Base64Decoder } from './base64-decoder.js';
+import type { Codec } from './codec.js';
+import { QuotedPrintableDecoder } from './quoted-printable-decoder.js';
+import { UuDecoder } from './uu-decoder.js';
+
+const SPELLINGS: readonly (readonly [RegExp, string])[] = [
+  [/^(?:7bits?)?$/, '7bit'],
+  [/^8bits?$/, '8bit'],
+  [/^binary$/, 'binary'],
+  [/^base64$/, 'base64'],
+  [/^quoted?printable$/, 'quoted-printable'],
+  [/^x?uue(?:ncoded?)?$/, 'x-uuencode'],
+];
+
+/** The usual name for a Content-Transfer-Encoding value, however it is spelt. */
+export function readTransferEncoding(value: string, report: Report): string {
+  const written = (value.toLowerCase().replace(/\([^()]*\)/g, '')).trim();
+  const letters = (written.split(/[;,]/, 1)[0] ?? '').replace(/[^a-z\d]/g, '');
+  const name = SPELLINGS.find(([pattern]) => pattern.test(letters))?.[1];
+  if (name === undefined) report('unknown-transfer-encoding');
+  else if (name !== written && written !== 'x-uue') report('misspelt-transfer-encoding');
+  return name ?? written;
+}
+
+/** Whether content in this transfer encoding differs from its decoded form. */
+export function needsDecoding(encoding: string): boolean {
+  return encoding === 'base64' || encoding === 'quoted-printable' || encoding === 'x-uuencode';
+}
+
+/** For an encoding that `needsDecoding`. */
+export function createDecoder(encoding: string, report: Report): Codec {
+  if (encoding === 'base64') return new Base64Decoder(report);
+  return encoding === 'quoted-printable' ? new QuotedPrintableDecoder(report) : new UuDecoder(report);
+}
+
+/** Passes all of `chunks` through a codec. */
+export function codeAll(codec: Codec, chunks: readonly Uint8Array[]): Uint8Array {
+  const output = chunks.map((chunk) => codec.write(chunk));
+  output.push(codec.end());
+  return concat(output.filter((chunk) => chunk.length > 0));
+}
+
+/** Passes a stream through a codec. */
+export async function* codeStream(codec: Codec, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    const output = codec.write(chunk);
+    if (output.length > 0) yield output;
+  }
+  const rest = codec.end();
+  if (rest.length > 0) yield rest;
+}

@@ -1,0 +1,41 @@
+/**
+ * All that mimetree asks of a runtime. `node.ts` and `web.ts` each export these names, and the build
+ * points `#platform` at one of them. A "binary string" holds one byte in each character.
+ */
+export interface Platform {
+  /** Room for `size` bytes. It may hold old data, and may share its ArrayBuffer. */
+  allocate(size: number): Uint8Array;
+  /** The first index of `needle` at or after `from`, or -1. */
+  indexOfBytes(bytes: Uint8Array, needle: Uint8Array, from: number): number;
+  /** The first index of `byte` at or after `from`, or -1. */
+  indexOfByte(bytes: Uint8Array, byte: number, from: number): number;
+
+  toBinary(bytes: Uint8Array, start: number, end: number): string;
+  fromBinary(binary: string): Uint8Array;
+
+  /** Keeps a byte order mark, and gives U+FFFD for what is not UTF-8. */
+  decodeUtf8(bytes: Uint8Array): string;
+  encodeUtf8(text: string): Uint8Array;
+  isUtf8(bytes: Uint8Array): boolean;
+
+  /** Padded, on one line, as a binary string. */
+  encodeBase64(bytes: Uint8Array, start: number, end: number): string;
+  /** Writes a binary string at `offset`. */
+  writeBinary(binary: string, target: Uint8Array, offset: number): void;
+  /**
+   * Decodes unpadded base64 into `target`, passing over line ends, and returns the number of bytes.
+   * Any other stray character makes the result shorter; `-` and `_` must not occur.
+   */
+  writeBase64(base64: string, target: Uint8Array, offset: number): number;
+
+  /** The name by which the next two functions know this lower-case label, if they do. */
+  findCharset(label: string): string | undefined;
+  /** Keeps a byte order mark. */
+  decodeLegacy(bytes: Uint8Array, charset: string): string;
+  /** May write a substitute for a character that the charset lacks. Undefined if it cannot encode at all. */
+  encodeLegacy(text: string, charset: string): Uint8Array | undefined;
+
+  /** For a lower-case extension without its dot. */
+  mediaTypeOfExtension(extension: string): string | undefined;
+  extensionOfMediaType(mediaType: string): string | undefined;
+}

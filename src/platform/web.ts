@@ -1,0 +1,73 @@
+import type { Platform } from './seam.js';
+
+export { decodeLegacy, findCharset } from './web-charsets.js';
+export { extensionOfMediaType, mediaTypeOfExtension } from './web-media-types.js';
+
+const utf8Decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
+const utf8Validator = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true });
+const utf8Encoder = /* @__PURE__ */ new TextEncoder();
+
+export const allocate: Platform['allocate'] = (size) => new Uint8Array(size);
+
+export const indexOfByte: Platform['indexOfByte'] = (bytes, byte, from) => bytes.indexOf(byte, from);
+
+export const indexOfBytes: Platform['indexOfBytes'] = (bytes, needle, from) => {
+  const first = needle[0] ?? 0;
+  for (let at = bytes.indexOf(first, from); at >= 0; at = bytes.indexOf(first, at + 1)) {
+    let matched = 1;
+    while (matched < needle.length && bytes[at + matched] === needle[matched]) matched++;
+    if (matched === needle.length) return at;
+  }
+  return -1;
+};
+
+/** Few enough arguments for any engine's stack. */
+const CODES_PER_CALL = 8192;
+
+export const toBinary: Platform['toBinary'] = (bytes, start, end) => {
+  let binary = '';
+  for (let at = start; at < end; at += CODES_PER_CALL) {
+    const codes = bytes.subarray(at, Math.min(end, at + CODES_PER_CALL));
+    binary += Reflect.apply(String.fromCharCode, undefined, codes) as string;
+  }
+  return binary;
+};
+
+export const writeBinary: Platform['writeBinary'] = (binary, target, offset) => {
+  for (let at = 0; at < binary.length; at++) target[offset + at] = binary.charCodeAt(at);
+};
+
+export const fromBinary: Platform['fromBinary'] = (binary) => {
+  const bytes = new Uint8Array(binary.length);
+  writeBinary(binary, bytes, 0);
+  return bytes;
+};
+
+export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Decoder.decode(bytes);
+
+export const encodeUtf8: Platform['encodeUtf8'] = (text) => utf8Encoder.encode(text);
+
+export const isUtf8: Platform['isUtf8'] = (bytes) => {
+  try {
+    utf8Validator.decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
+};
+
+export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) => btoa(toBinary(bytes, start, end));
+
+export const writeBase64: Platform['writeBase64'] = (base64, target, offset) => {
+  let binary: string;
+  try {
+    binary = atob(base64);
+  } catch {
+    return 0;
+  }
+  writeBinary(binary, target, offset);
+  return binary.length;
+};
+
+/** `TextEncoder` writes UTF-8 only. */
+export const encodeLegacy: Platform['encodeLegacy'] = () => undefined;
