@@ -1,0 +1,56 @@
+import { concat } from './bytes.js';
+
+/** Content, wherever it is. */
+export interface ByteSource {
+  /** Exact or undefined. */
+  readonly size: number | undefined;
+  readonly replayable: boolean;
+  /** All of it, if it is in memory. */
+  readonly chunks: readonly Uint8Array[] | undefined;
+  open(): AsyncIterable<Uint8Array>;
+  /** Lets go of a one-shot source that will not be read, or not to its end. */
+  release?(): void;
+  /** Frees what a store holds. */
+  dispose?(): Promise<void>;
+  /** The same bytes as a Blob, if that takes no copy. */
+  blob?(): Promise<Blob> | undefined;
+}
+
+export class MemorySource implements ByteSource {
+  readonly replayable = true;
+  readonly chunks: readonly Uint8Array[];
+  readonly size: number;
+
+  constructor(bytes: Uint8Array) {
+    this.chunks = [bytes];
+    this.size = bytes.length;
+  }
+
+  open(): AsyncIterable<Uint8Array> {
+    return iterate(this.chunks);
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/require-await -- the caller needs the asynchronous protocol
+export async function* iterate(chunks: readonly Uint8Array[]): AsyncGenerator<Uint8Array> {
+  for (const chunk of chunks) if (chunk.length > 0) yield chunk;
+}
+
+export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+  const collected: Uint8Array[] = [];
+  for await (const chunk of chunks) collected.push(chunk);
+  return concat(collected);
+}
+
+/** One source after another. */
+export function joinSources(sources: readonly ByteSource[]): ByteSource {
+  const inMemory = sources.every((source) => source.chunks);
+  return {
+    size: sources.reduce<number | undefined>((sum, { size }) => (sum === undefined || size === undefined ? undefined : sum + size), 0),
+    replayable: sources.every((source) => source.replayable),
+    chunks: inMemory ? sources.flatMap((source) => source.chunks ?? []) : undefined,
+    async *open() {
+      for (const source of sources) yield* source.open();
+    },
+  };
+}

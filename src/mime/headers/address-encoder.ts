@@ -1,0 +1,33 @@
+import { UTF_8 } from '../charsets.js';
+import { type AddressToken, tokenizeAddresses } from './address-tokens.js';
+import { encodeWords, isPlainText } from './word-encoder.js';
+
+/**
+ * RFC 2047 §5: encodes the display names, group names and comments of an address list, and leaves its
+ * syntax alone. An address that is not ASCII stays UTF-8 (RFC 6532), as nothing else can carry it.
+ */
+export function encodeAddresses(list: string, wordLength: number): string {
+  const words = (text: string): string => encodeWords(text, UTF_8, wordLength).join(' ');
+  const verbatim = (tokens: AddressToken[]): string =>
+    tokens.map(({ kind, raw, text }) => (kind === 'comment' && !isPlainText(text) ? `(${words(text)})` : raw)).join('');
+  const phrase = (tokens: AddressToken[]): string => {
+    const first = tokens.findIndex((token) => token.kind !== 'blank');
+    const named = tokens.slice(first, tokens.findLastIndex((token) => token.kind !== 'blank') + 1);
+    const name = named.map((token) => (token.kind === 'comment' ? token.raw : token.text)).join('');
+    const fits = name.split(' ').every((word) => word.length <= wordLength);
+    return isPlainText(name) && fits ? verbatim(tokens) : `${first > 0 ? ' ' : ''}${words(name)} `;
+  };
+
+  let encoded = '';
+  let pending: AddressToken[] = [];
+  for (const token of tokenizeAddresses(list)) {
+    if (token.kind === 'angle' || token.kind === ':') encoded += phrase(pending) + token.raw;
+    else if (token.kind === ',' || token.kind === ';') encoded += verbatim(pending) + (token.kind === ',' ? ',' : ';');
+    else {
+      pending.push(token);
+      continue;
+    }
+    pending = [];
+  }
+  return encoded + verbatim(pending);
+}

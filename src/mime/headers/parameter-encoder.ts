@@ -1,0 +1,86 @@
+import { binaryOf, hexEscape, utf8Binary } from '../bytes.js';
+import { encodeText, UTF_8 } from '../charsets.js';
+import { MimeError, quote } from '../errors.js';
+import { encodeInPieces, encodeWords, isPlainText } from './word-encoder.js';
+
+/**
+ * Each function here gives the pieces of one parameter as binary strings. Pieces are joined by a space,
+ * where a line may fold; sections end in their own semicolon, but for the last.
+ */
+export type Pieces = string[];
+
+export const TOKEN = /^[\w!#$&+.^`|~-]+$/;
+
+/** What fits on a line of 78 with the blank before it and the semicolon after. */
+const ROOM = 76;
+/** A value that few readers would join from sections stays whole up to this length. */
+const LONGEST_WHOLE = 900;
+
+const quoted = (binary: string): string => `"${binary.replace(/["\\]/g, '\\$&')}"`;
+const percentEncode = (bytes: Uint8Array): string =>
+  binaryOf(bytes).replace(/[^\w!#$&+.^`|~-]/g, (character) => hexEscape('%', character));
+
+function sections(name: string, mark: string, values: string[]): Pieces {
+  return values.map((value, index) => `${name}*${index}${mark}=${value}${index < values.length - 1 ? ';' : ''}`);
+}
+
+/** Plain where that reads back the same, else by RFC 2231. */
+export function encodeParameter(name: string, value: string, folds: boolean): Pieces {
+  if (name === 'boundary') return [`boundary=${TOKEN.test(value) ? value : quoted(value)}`];
+  if (!isPlainText(value)) return extendedParameter(name, value, UTF_8, folds);
+  const isName = name === 'name' || name === 'filename';
+  const whole = `${name}=${TOKEN.test(value) && !isName && name !== 'start' ? value : quoted(value)}`;
+  if (!folds || whole.length <= (isName ? ROOM : LONGEST_WHOLE)) return [whole];
+  const room = Math.max(ROOM - `${name}*000=`.length, 20);
+  return sections(name, '', encodeInPieces(value, UTF_8, room, (bytes) => quoted(binaryOf(bytes))));
+}
+
+/** RFC 2231 §4, in numbered sections of whole characters where it is long. */
+export function extendedParameter(name: string, value: string, charset: string, folds: boolean): Pieces {
+  const prefix = `${charset}''`;
+  const whole = `${name}*=${prefix}${percentEncode(encodeText(value, charset))}`;
+  if (!folds || whole.length <= ROOM) return [whole];
+  const room = Math.max(ROOM - `${name}*0*=${prefix}`.length, 20);
+  // Sections are joined as bytes, so a charset with marks or shift states is encoded once and cut anywhere.
+  const values =
+    charset.toLowerCase() === UTF_8
+      ? encodeInPieces(value, charset, room, percentEncode)
+      : (percentEncode(encodeText(value, charset)).match(new RegExp(`(?:%..|.){1,${Math.floor(room / 3)}}`, 'g')) ?? []);
+  return sections(name, '*', values.map((piece, index) => (index === 0 ? prefix + piece : piece)));
+}
+
+/** RFC 2047 words inside quotes: against that RFC, but all that some receivers read. */
+export function wordParameter(name: string, value: string, charset: string, folds: boolean): Pieces {
+  const words = encodeWords(value, charset, folds ? ROOM - name.length - 5 : Infinity);
+  return `${name}="${words.join(' ')}"`.split(' ');
+}
+
+/** Raw bytes in quotes (RFC 6532), or RFC 2231 for what quotes cannot hold. */
+export function rawParameter(name: string, value: string, charset: string, folds: boolean): Pieces {
+  const whole = `${name}=${quoted(binaryOf(encodeText(value, charset)))}`;
+  const fits = !/[^\t -~\x80-\xff]|=\?/.test(whole) && (!folds || whole.length <= LONGEST_WHOLE);
+  return fits ? [whole] : extendedParameter(name, value, charset, folds);
+}
+
+/** As the HTML standard has browsers write it: raw bytes in quotes, with three of them escaped. */
+export function formParameter(name: string, value: string, charset: string): string {
+  if (!/[^ !#-~]/.test(value) && charset === UTF_8) return `${name}="${value}"`;
+  const binary = charset === UTF_8 ? utf8Binary(value) : binaryOf(encodeText(value, charset));
+  if (binary.includes('\0')) {
+    throw new MimeError('invalid-header', `The ${name} ${quote(value)} holds a NUL, which a form cannot carry.`);
+  }
+  return `${name}="${binary.replace(/["\r\n]/g, (character) => hexEscape('%', character))}"`;
+}
+
+/** The pieces of a whole value such as `text/plain; charset=utf-8`. */
+export function joinParameters(value: string, parameters: readonly Pieces[]): Pieces {
+  const groups = [[value], ...parameters];
+  return groups.flatMap((pieces, group) =>
+    pieces.map((piece, index) => (group < groups.length - 1 && index === pieces.length - 1 ? `${piece};` : piece)),
+  );
+}
+
+/** A value on one line, in ASCII, from which the same parameters are read back. */
+export function formatValue(value: string, parameters: Iterable<readonly [string, string]>): string {
+  return joinParameters(value, Array.from(parameters, ([name, text]) => encodeParameter(name, text, false))).join(' ');
+}
