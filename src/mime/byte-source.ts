@@ -16,6 +16,15 @@ export interface ByteSource {
   blob?(): Promise<Blob> | undefined;
 }
 
+/** What stands behind an entity: bytes that were read, or what a builder was given. */
+export interface Body {
+  /** The bytes of the body, in `encoding`. */
+  readonly content: ByteSource;
+  readonly encoding: string;
+  /** Frees what a store holds for this body, and for what was read below it. */
+  dispose?(): Promise<void>;
+}
+
 export class MemorySource implements ByteSource {
   readonly replayable = true;
   readonly chunks: readonly Uint8Array[];

@@ -1,4 +1,4 @@
-import { type ByteSource, collect } from './byte-source.js';
+import { type Body, collect } from './byte-source.js';
 import { concat } from './bytes.js';
 import type { Report } from './defects.js';
 import { MimeError } from './errors.js';
@@ -7,15 +7,6 @@ import { PartBase, summarize, textOf } from './part-base.js';
 import type { Part } from './part.js';
 import type { Codec } from './transfer/codec.js';
 import { codeAll, codeStream, createDecoder, needsDecoding } from './transfer/encodings.js';
-
-/** What stands behind an entity: bytes that were read, or what a builder was given. */
-export interface Body {
-  /** The bytes of the body, in `encoding`. */
-  readonly content: ByteSource;
-  readonly encoding: string;
-  /** Frees what a store holds for this body, and for what was read below it. */
-  dispose?(): Promise<void>;
-}
 
 /** A node of a MIME tree, from `parse` or a builder. It can be read any number of times. */
 export class Entity extends PartBase implements Part, AsyncDisposable {

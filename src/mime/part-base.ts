@@ -1,3 +1,4 @@
+import type { Body } from './byte-source.js';
 import { decodeText, requireCharset } from './charsets.js';
 import type { Defect } from './defects.js';
 import { MimeError, quote } from './errors.js';
@@ -76,6 +77,9 @@ export function summarize(part: PartHead): string {
 
 /** The ways of reading content that follow from `bytes` and iteration. */
 export abstract class PartBase extends HeadView implements Part {
+  /** @internal */
+  abstract readonly body: Body;
+
   abstract bytes(): Promise<Uint8Array>;
   abstract [Symbol.asyncIterator](): AsyncIterator<Uint8Array>;
 

@@ -1,0 +1,10 @@
+export type { Defect, DefectCode } from './mime/defects.js';
+export { Entity } from './mime/entity.js';
+export { type ErrorCode, MimeError } from './mime/errors.js';
+export { type HeadersLike, MimeHeaders } from './mime/headers/headers.js';
+export type { Part, PartHead, StreamedPart } from './mime/part.js';
+export type { Limits, ReadOptions } from './mime/read/options.js';
+export { isMultipart, parse, parseSync } from './mime/read/parse.js';
+export type { Source } from './mime/read/source.js';
+export { streamParts } from './mime/read/stream-parts.js';
+export type { Store, StoredContent } from './mime/store.js';

@@ -1,0 +1,177 @@
+import { fromBinary, indexOfByte, toBinary } from '#platform';
+import { CR, HYPHEN, isBlank, LF } from '../bytes.js';
+import { trimBlanks } from '../headers/fields.js';
+import type { ParsedHead } from '../parsed-head.js';
+import { LONGEST_LINE } from '../transfer/codec.js';
+import { DelimiterSearch } from './delimiter-search.js';
+import type { Reading } from './reading.js';
+
+/** Whether a line is a delimiter; `maybe` while the bytes that would tell have yet to come. */
+export type Verdict = 'no' | 'maybe' | 'yes';
+
+/** The length of a line end: LF or CRLF, or 0 for none, which fits either. */
+export type LineEnd = 0 | 1 | 2;
+
+/** An open multipart. */
+export interface Frame {
+  readonly head: ParsedHead;
+  /** Two hyphens and the boundary; undefined until the first delimiter line supplies a missing one. */
+  delimiter: Uint8Array | undefined;
+  /** The declared boundary, if it might wrongly include the two hyphens. Dropped at the first delimiter. */
+  hyphenated: Uint8Array | undefined;
+  /** In a form, the line end of the first delimiter. */
+  lineEnd: LineEnd;
+  started: boolean;
+  children: number;
+  search: DelimiterSearch | undefined;
+}
+
+/** The stack of open boundaries, and the test of a line against all of them. */
+export class Boundaries {
+  readonly #reading: Reading;
+  readonly #frames: Frame[] = [];
+  /** After a `yes`: whose delimiter it is, whether it closes, and where it ends. */
+  frame: Frame | undefined;
+  closes = false;
+  end = 0;
+  /** The run of blanks already seen on a line that was left at `maybe`, from the line's start. */
+  #blanksFrom = 0;
+  #blanksTo = 0;
+
+  constructor(reading: Reading) {
+    this.#reading = reading;
+  }
+
+  get outermost(): Frame | undefined {
+    return this.#frames[0];
+  }
+
+  get innermost(): Frame | undefined {
+    return this.#frames.at(-1);
+  }
+
+  push(head: ParsedHead, boundary: string | undefined): void {
+    head.boundary = boundary;
+    // A form is not second-guessed: a proxy in front would not see the same parts.
+    const hyphenated = boundary?.startsWith('--') && boundary.length > 2 && !this.#reading.profile;
+    const delimiter = boundary === undefined ? undefined : fromBinary(`--${boundary}`);
+    this.#frames.push({
+      head,
+      delimiter,
+      hyphenated: hyphenated ? delimiter?.subarray(2) : undefined,
+      lineEnd: 0,
+      started: false,
+      children: 0,
+      search: undefined,
+    });
+  }
+
+  pop(): void {
+    this.#frames.pop();
+  }
+
+  /** The index of the next LF at or after `from` that a delimiter may follow, or -1. */
+  find(bytes: Uint8Array, from: number): number {
+    const frame = this.innermost;
+    if (!frame) return -1;
+    frame.search ??= new DelimiterSearch(fromBinary(`\n--${this.#commonStart()}`));
+    return frame.search.find(bytes, from);
+  }
+
+  /** Whether the line at `at` starts with the innermost delimiter, whatever follows. */
+  startsLine(bytes: Uint8Array, at: number): boolean {
+    const delimiter = this.innermost?.delimiter;
+    return delimiter !== undefined && compare(bytes, at, delimiter) === 'yes';
+  }
+
+  /** Tests the line at `at`, which follows a line end of length `after`. `last` says that no bytes will follow. */
+  test(bytes: Uint8Array, at: number, after: LineEnd, last: boolean): Verdict {
+    if (at < bytes.length && bytes[at] !== HYPHEN) return 'no';
+    const frames = this.#frames;
+    let verdict: Verdict = 'no';
+    for (let index = frames.length - 1; index >= 0 && verdict === 'no'; index--) {
+      const frame = frames[index];
+      if (frame?.delimiter && !(frame.lineEnd === 2 && after === 1)) {
+        verdict = this.#testAgainst(frame, frame.delimiter, bytes, at, last);
+      }
+    }
+    const inner = this.innermost;
+    if (verdict === 'no' && inner?.started === false) verdict = this.#guess(inner, bytes, at, last);
+    if (verdict !== 'maybe') this.#blanksTo = 0;
+    return verdict;
+  }
+
+  /** RFC 2046 §5.1.1: the delimiter, two more hyphens if it closes, optional blanks, and the line's end. */
+  #testAgainst(frame: Frame, delimiter: Uint8Array, bytes: Uint8Array, start: number, last: boolean): Verdict {
+    const prefix = compare(bytes, start, delimiter);
+    if (prefix !== 'yes') return last ? 'no' : prefix;
+    let at = start + delimiter.length;
+    if (bytes[at] === HYPHEN && at + 1 === bytes.length) return last ? 'no' : 'maybe';
+    const closes = bytes[at] === HYPHEN && bytes[at + 1] === HYPHEN;
+    if (closes) at += 2;
+    if (isBlank(bytes[at])) at = this.#skipPadding(frame, bytes, start, at);
+    const feed = bytes[at] === CR ? at + 1 : at;
+    if (feed < bytes.length) {
+      if (bytes[feed] !== LF || (!closes && frame.lineEnd !== 0 && frame.lineEnd !== feed + 1 - at)) return 'no';
+    } else if (!last) {
+      return 'maybe';
+    }
+    this.frame = frame;
+    this.closes = closes;
+    // The line end after a closing delimiter may belong to an outer delimiter.
+    this.end = closes ? at : Math.min(feed + 1, bytes.length);
+    return 'yes';
+  }
+
+  #skipPadding({ head }: Frame, bytes: Uint8Array, start: number, from: number): number {
+    let at = from - start === this.#blanksFrom ? Math.max(from, start + this.#blanksTo) : from;
+    while (isBlank(bytes[at])) at++;
+    const limit = this.#reading.headerLimit(head);
+    if (at - from > limit) throw this.#reading.exceeded('maxHeaderBytes', head, head.bodyOffset, limit);
+    if (at >= bytes.length - 1) [this.#blanksFrom, this.#blanksTo] = [from - start, at - start];
+    return at;
+  }
+
+  /** Until a multipart's first delimiter, its declared boundary may be missing or wrong. */
+  #guess(frame: Frame, bytes: Uint8Array, at: number, last: boolean): Verdict {
+    const candidate = frame.delimiter ? frame.hyphenated : lineAsDelimiter(bytes, at, last);
+    if (candidate === undefined || candidate === 'maybe') return candidate ?? 'no';
+    const verdict = this.#testAgainst(frame, candidate, bytes, at, last);
+    if (verdict !== 'yes') return verdict;
+    if (frame.delimiter) frame.head.reportHead('boundary-with-hyphens');
+    frame.delimiter = candidate;
+    frame.head.boundary = toBinary(candidate, 2, candidate.length);
+    return verdict;
+  }
+
+  /** Settles what the first delimiter decides. */
+  start(frame: Frame, lineEnd: LineEnd): void {
+    frame.started = true;
+    frame.search = frame.hyphenated = undefined;
+    if (frame.head.description.mediaType === 'multipart/form-data') frame.lineEnd = lineEnd;
+  }
+
+  #commonStart(): string {
+    const boundaries = this.#frames.map((frame) => (frame.hyphenated ? '' : (frame.head.boundary ?? '')));
+    return boundaries.reduce((common, boundary) => {
+      let length = 0;
+      while (length < common.length && common[length] === boundary[length]) length++;
+      return common.slice(0, length);
+    });
+  }
+}
+
+function compare(bytes: Uint8Array, at: number, expected: Uint8Array): Verdict {
+  const length = Math.min(expected.length, bytes.length - at);
+  for (let index = 0; index < length; index++) if (bytes[at + index] !== expected[index]) return 'no';
+  return length === expected.length ? 'yes' : 'maybe';
+}
+
+/** The line at `at` without its padding, if it could be a delimiter of any boundary. */
+function lineAsDelimiter(bytes: Uint8Array, at: number, last: boolean): Uint8Array | 'maybe' | undefined {
+  const feed = indexOfByte(bytes, LF, at);
+  if ((feed < 0 ? bytes.length : feed) - at > LONGEST_LINE) return undefined;
+  if (feed < 0) return last ? undefined : 'maybe';
+  const line = trimBlanks(toBinary(bytes, at, feed));
+  return /^--[!-~][ -~]*$/.test(line) ? fromBinary(line) : undefined;
+}

@@ -1,0 +1,94 @@
+import { MimeError, quote } from '../errors.js';
+import type { Store } from '../store.js';
+
+/** Each is a whole number, or `Infinity` for no limit. */
+export interface Limits {
+  /** Nesting, embedded messages included. Default 100. */
+  maxDepth: number;
+  /** Entities in the whole input, below the root. Default 10,000; none in `streamParts`. */
+  maxParts: number;
+  /** One entity's header block. Default 1 MiB; 16 KiB in a form. */
+  maxHeaderBytes: number;
+  /** One form part that has no filename. Default 16 MiB. */
+  maxFieldBytes: number;
+  /** One leaf as it is sent, skipped bytes included. No default. */
+  maxPartBytes: number;
+  /** The whole input; a larger Content-Length is refused before reading. No default. */
+  maxTotalBytes: number;
+  /** All that one read holds in memory, but for input that was there already. Default 256 MiB. */
+  maxMemoryBytes: number;
+}
+
+/** Options of `parse`, `parseSync` and `streamParts`. */
+export interface ReadOptions {
+  /** The source is a bare body of this type, with no headers of its own. */
+  contentType?: string | undefined;
+  /** For unlabelled text and raw header bytes that are not UTF-8. Default: the nearest label, else windows-1252. */
+  charset?: string | undefined;
+  /** Throw on the first defect. Default false. */
+  strict?: boolean | undefined;
+  /** Accept a bare body that has no closing delimiter. Default false. */
+  allowTruncated?: boolean | undefined;
+  /** Whether an embedded message/rfc822 is read as a tree or left a leaf. Default `descend`. */
+  messages?: 'descend' | 'leaf' | undefined;
+  limits?: Partial<Limits> | undefined;
+  /** Where `parse` and `parseForm` put large content. Default: memory. */
+  store?: Store | undefined;
+  signal?: AbortSignal | undefined;
+  /** Called after each chunk, with the bytes so far and their total where that is known. */
+  onProgress?: ((progress: { bytes: number; total: number | undefined }) => void) | undefined;
+}
+
+const MiB = 1024 * 1024;
+
+export const TREE_LIMITS: Limits = {
+  maxDepth: 100,
+  maxParts: 10_000,
+  maxHeaderBytes: MiB,
+  maxFieldBytes: 16 * MiB,
+  maxPartBytes: Infinity,
+  maxTotalBytes: Infinity,
+  maxMemoryBytes: 256 * MiB,
+};
+export const STREAM_LIMITS: Limits = { ...TREE_LIMITS, maxParts: Infinity };
+export const FORM_HEADER_BYTES = 16 * 1024;
+
+export function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Limits): Limits {
+  if (chosen === undefined) return defaults;
+  const limits = { ...defaults };
+  for (const [name, value] of Object.entries<number | undefined>(chosen)) {
+    if (!Object.hasOwn(defaults, name)) {
+      throw new MimeError('invalid-argument', `There is no limit ${quote(name)}. Choose from ${Object.keys(defaults).join(', ')}.`);
+    }
+    if (value === undefined) continue;
+    if (value !== Infinity && !(Number.isInteger(value) && value >= 0)) {
+      throw new MimeError('invalid-argument', `limits.${name} must be a whole number from 0 up, or Infinity.`);
+    }
+    limits[name as keyof Limits] = value;
+  }
+  return limits;
+}
+
+const OPTION_TYPES = Object.entries({
+  contentType: 'string',
+  charset: 'string',
+  strict: 'boolean',
+  allowTruncated: 'boolean',
+  limits: 'object',
+  store: 'object',
+  signal: 'object',
+  onProgress: 'function',
+}) as [keyof ReadOptions, string][];
+
+/** Callers in plain JavaScript have no compiler to tell them. */
+export function checkOptions(options: ReadOptions): void {
+  for (const [name, type] of OPTION_TYPES) {
+    const value: unknown = options[name];
+    if (value !== undefined && (typeof value !== type || value === null)) {
+      throw new MimeError('invalid-argument', `The option ${name} must be of type ${type}.`);
+    }
+  }
+  if (![undefined, 'descend', 'leaf'].includes(options.messages)) {
+    throw new MimeError('invalid-argument', "The option messages must be 'descend' or 'leaf'.");
+  }
+}

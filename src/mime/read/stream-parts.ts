@@ -1,0 +1,125 @@
+import { MimeError } from '../errors.js';
+import type { ParsedHead } from '../parsed-head.js';
+import type { StreamedPart } from '../part.js';
+import { Feed, type Setup, STEP_BYTES } from './feed.js';
+import { type ReadOptions, STREAM_LIMITS } from './options.js';
+import type { Sink } from './reading.js';
+import { openSource, type Source } from './source.js';
+import { StreamedLeaf, type Supply } from './streamed-leaf.js';
+
+/**
+ * Yields the leaves at any depth, in document order, reading the source only as fast as they are read.
+ * Moving on skips what is unread of a part; leaving the loop releases the source.
+ */
+export function streamParts(source: Source, options: ReadOptions = {}): AsyncIterableIterator<StreamedPart> {
+  return new PartStream({ source, options, limits: STREAM_LIMITS });
+}
+
+const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
+export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Supply {
+  readonly #setup: Setup;
+  #feed: Feed | undefined;
+  /** The leaves of the latest step, of which those before `#taken` are handed out. */
+  #queue: StreamedLeaf[] = [];
+  #taken = 0;
+  #current: StreamedLeaf | undefined;
+  #receiving: StreamedLeaf | undefined;
+  #waiting: Promise<void> | undefined;
+  /** Kept until the parts before it are handed out, so that chunking does not decide which are. */
+  #failure: { error: unknown } | undefined;
+  #finished = false;
+
+  constructor(setup: Setup) {
+    this.#setup = setup;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<StreamedPart>> {
+    try {
+      while (!this.#finished) {
+        this.#current?.pass();
+        this.checkSignal();
+        if (this.#taken < this.#queue.length) {
+          const leaf = (this.#current = this.#queue[this.#taken++]);
+          if (leaf) return { done: false, value: leaf };
+        }
+        this.#queue = [];
+        this.#taken = 0;
+        if (this.#feed?.done && !this.#failure) break;
+        const waiting = this.advance();
+        if (waiting) await waiting;
+      }
+      return DONE;
+    } catch (error) {
+      this.#finished = true;
+      this.#fail(error);
+      throw error;
+    }
+  }
+
+  return(): Promise<IteratorResult<StreamedPart>> {
+    if (!this.#feed && !this.#finished) releaseUnopened(this.#setup.source);
+    this.#finished = true;
+    this.#current?.pass();
+    this.#fail(new MimeError('part-passed', 'The loop over the parts has ended. Read a part before leaving it.'));
+    return Promise.resolve(DONE);
+  }
+
+  checkSignal(): void {
+    if (this.#feed) this.#setup.options.signal?.throwIfAborted();
+  }
+
+  checkMemory(head: ParsedHead, size: number): void {
+    const reading = this.#feed?.reading;
+    if (!reading || reading.inMemory || size <= reading.limits.maxMemoryBytes) return;
+    const error = reading.exceeded('maxMemoryBytes', head, head.offset);
+    this.#fail(error);
+    throw error;
+  }
+
+  advance(): Promise<void> | undefined {
+    if (this.#failure) throw this.#failure.error;
+    if (this.#waiting) return this.#waiting;
+    try {
+      if (!this.#feed) (this.#feed = new Feed(this.#setup)).start(this);
+      this.#waiting = this.#feed.step(STEP_BYTES)?.then(this.#arrived, this.#fail);
+    } catch (error) {
+      this.#fail(error);
+    }
+    return this.#waiting;
+  }
+
+  open(head: ParsedHead): void {
+    if (head.kind === 'leaf') this.#queue.push((this.#receiving = new StreamedLeaf(head, this)));
+  }
+
+  content(head: ParsedHead, bytes: Uint8Array): void {
+    if (head.kind === 'leaf') this.#receiving?.push(bytes);
+  }
+
+  close(head: ParsedHead): void {
+    if (head.kind === 'leaf') this.#receiving?.end();
+  }
+
+  readonly #arrived = (): void => {
+    this.#waiting = undefined;
+  };
+
+  readonly #fail = (error: unknown): void => {
+    this.#waiting = undefined;
+    this.#failure ??= { error };
+    this.#feed?.release(error);
+  };
+}
+
+function releaseUnopened(source: unknown): void {
+  try {
+    openSource(source).chunks.release();
+  } catch {
+    // What cannot be opened holds nothing.
+  }
+}
