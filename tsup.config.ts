@@ -3,7 +3,11 @@ import { defineConfig, type Options } from 'tsup';
 
 const portable = { index: 'src/index.ts', http: 'src/http/index.ts', mail: 'src/mail/index.ts' };
 const libraries = { ...portable, node: 'src/node/index.ts' };
-for (const [k, v] of Object.entries(libraries)) if (!existsSync(v)) { delete libraries[k]; delete portable[k]; }
+for (const [k, v] of Object.entries(libraries))
+  if (!existsSync(v)) {
+    delete libraries[k];
+    delete portable[k];
+  }
 
 // Without both, the CJS entries each get their own copy of a class, or lose its name.
 const shared: Options = { splitting: true, treeshake: true, target: 'es2022', removeNodeProtocol: false };

@@ -4,7 +4,9 @@ import { defineConfig } from 'vitest/config';
 /** The unit tests run once on each side of the platform seam. */
 function project(platform: 'node' | 'web', exclude: string[]) {
   return {
-    resolve: { alias: { '#platform': fileURLToPath(new URL(`src/platform/${platform}.ts`, import.meta.url)) } },
+    resolve: {
+      alias: { '#platform': fileURLToPath(new URL(`src/platform/${platform}.ts`, import.meta.url)) },
+    },
     test: {
       name: platform,
       env: { MIMETREE_PLATFORM: platform },

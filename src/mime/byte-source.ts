@@ -13,7 +13,7 @@ export interface ByteSource {
   /** Frees what a store holds. */
   dispose?(): Promise<void>;
   /** The same bytes as a Blob, if that takes no copy. */
-  blob?(): Promise<Blob> | undefined;
+  blob?(): Blob | Promise<Blob> | undefined;
 }
 
 /** What stands behind an entity: bytes that were read, or what a builder was given. */
@@ -55,7 +55,10 @@ export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Uint8A
 export function joinSources(sources: readonly ByteSource[]): ByteSource {
   const inMemory = sources.every((source) => source.chunks);
   return {
-    size: sources.reduce<number | undefined>((sum, { size }) => (sum === undefined || size === undefined ? undefined : sum + size), 0),
+    size: sources.reduce<number | undefined>(
+      (sum, { size }) => (sum === undefined || size === undefined ? undefined : sum + size),
+      0,
+    ),
     replayable: sources.every((source) => source.replayable),
     chunks: inMemory ? sources.flatMap((source) => source.chunks ?? []) : undefined,
     async *open() {

@@ -1,4 +1,12 @@
-import { decodeLegacy, decodeUtf8, encodeLegacy, encodeUtf8, findCharset, fromBinary, isUtf8 } from '#platform';
+import {
+  decodeLegacy,
+  decodeUtf8,
+  encodeLegacy,
+  encodeUtf8,
+  findCharset,
+  fromBinary,
+  isUtf8,
+} from '#platform';
 import { isAscii } from './bytes.js';
 import type { Report } from './defects.js';
 import { MimeError, quote } from './errors.js';
@@ -21,7 +29,7 @@ export function resolveCharset(label: string | undefined): string | undefined {
 export function requireCharset(label: string): string {
   const charset = typeof label === 'string' ? resolveCharset(label) : undefined;
   if (charset !== undefined) return charset;
-  throw new MimeError('unsupported-charset', `The charset ${quote(`${label as unknown as string}`)} is unknown.`);
+  throw new MimeError('unsupported-charset', `The charset ${quote(label)} is unknown.`);
 }
 
 /** Whether a label says how to read 8-bit bytes. */
@@ -54,7 +62,8 @@ export function decodeText(
   const charset = resolveCharset(label);
   if (charset !== undefined && charset !== ASCII) {
     const text = decodeAs(bytes, charset);
-    const damaged = text.includes('\ufffd') && (charset === UTF_8 ? !isUtf8(bytes) : !/^(?:utf|gb18030)/.test(charset));
+    const damaged =
+      text.includes('\ufffd') && (charset === UTF_8 ? !isUtf8(bytes) : !/^(?:utf|gb18030)/.test(charset));
     if (damaged) report('invalid-text');
     return text;
   }

@@ -54,7 +54,10 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   bytesSync(): Uint8Array {
     const { chunks } = this.body.content;
     if (chunks) return this.#decode(chunks);
-    throw new MimeError('not-in-memory', `The part (${summarize(this)}) is not in memory. Use bytes() or text().`);
+    throw new MimeError(
+      'not-in-memory',
+      `The part (${summarize(this)}) is not in memory. Use bytes() or text().`,
+    );
   }
 
   /** Like `text`, but throws for content that is not in memory. */
@@ -76,7 +79,9 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
 
   /** Frees what the store holds for this subtree. */
   async dispose(): Promise<void> {
-    const outcomes = await Promise.allSettled(Array.from(this.walk(), async ({ entity }) => entity.body.dispose?.()));
+    const outcomes = await Promise.allSettled(
+      Array.from(this.walk(), async ({ entity }) => entity.body.dispose?.()),
+    );
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
@@ -85,8 +90,10 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 
   /** @internal */
-  override [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return Array.from(this.walk(), ({ entity, path }) => '  '.repeat(path.length) + summarize(entity)).join('\n');
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return Array.from(this.walk(), ({ entity, path }) => '  '.repeat(path.length) + summarize(entity)).join(
+      '\n',
+    );
   }
 
   #decoder(): Codec | undefined {

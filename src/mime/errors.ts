@@ -68,7 +68,8 @@ export class MimeError extends Error {
 }
 
 /** Untrusted text for a message: quoted, short, and without control characters. */
-export function quote(text: string): string {
+export function quote(value: unknown): string {
+  const text = String(value);
   return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text).replace(
     /[\p{Cc}\p{Bidi_Control}]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,

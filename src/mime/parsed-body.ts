@@ -18,6 +18,8 @@ export const emptyGap = (): Gap => ({ text: undefined, lineEnd: '', delimiter: '
 export class ParsedBody implements Body {
   readonly head: ParsedHead;
   readonly encoding: string;
+  /** The boundary parameter as it was read. */
+  readonly declaredBoundary: string | undefined;
   /** As they were read; the entity's own list may be edited. */
   readonly children: ParsedBody[] = [];
   readonly parent: ParsedBody | undefined;
@@ -33,6 +35,7 @@ export class ParsedBody implements Body {
   constructor(head: ParsedHead, parent: ParsedBody | undefined) {
     this.head = head;
     this.parent = parent;
+    this.declaredBoundary = head.description.parameters.get('boundary');
     this.encoding = head.kind === 'multipart' ? 'binary' : head.description.transferEncoding;
   }
 
@@ -55,6 +58,10 @@ export class ParsedBody implements Body {
   #pieces(): (ParsedBody | ByteSource | string | undefined)[] {
     if (this.own) return [this.own];
     const gap = (found: Gap | undefined) => (found ? [found.text, found.lineEnd + found.delimiter] : []);
-    return [...this.children.flatMap((child) => [...gap(child.lead), child.head.block, child]), ...gap(this.closing), this.epilogue];
+    return [
+      ...this.children.flatMap((child) => [...gap(child.lead), child.head.block, child]),
+      ...gap(this.closing),
+      this.epilogue,
+    ];
   }
 }

@@ -1,5 +1,5 @@
 import { coversEightBit, UTF_8 } from './charsets.js';
-import { type Defect, type DefectCode, DEFECT_MESSAGES, type Report } from './defects.js';
+import { type Defect, type DefectCode, DEFECT_MESSAGES, ignoreDefects, type Report } from './defects.js';
 import { MimeError, quote } from './errors.js';
 import { Head, NO_DEFECTS, type TextRules } from './head.js';
 import { describe, type Description, simpleDescription, type Surroundings } from './headers/description.js';
@@ -45,7 +45,14 @@ export class ParsedHead extends Head {
   #defects: Defect[] | undefined;
   #reported: Set<DefectCode> | undefined;
 
-  constructor(context: ReadContext, parent: ParsedHead | undefined, index: number, block: string, offset: number, description = UNDESCRIBED) {
+  constructor(
+    context: ReadContext,
+    parent: ParsedHead | undefined,
+    index: number,
+    block: string,
+    offset: number,
+    description = UNDESCRIBED,
+  ) {
     super(description);
     this.context = context;
     this.parent = parent;
@@ -102,7 +109,8 @@ export class ParsedHead extends Head {
   }
 
   get textRules(): TextRules {
-    const overruled = this.context.transcoded && !this.pinned && !needsDecoding(this.description.transferEncoding);
+    const overruled =
+      this.context.transcoded && !this.pinned && !needsDecoding(this.description.transferEncoding);
     const label = overruled ? UTF_8 : this.label;
     const fallback = label === UTF_8 ? undefined : (this.context.charset ?? this.parent?.headerCharset);
     return { label, fallback, keepsMark: this.isField };
@@ -119,7 +127,8 @@ export class ParsedHead extends Head {
   }
 
   report(code: DefectCode, offset: number): void {
-    if (this.context.strict) throw this.error(code, `${this.title}, at byte ${offset}: ${DEFECT_MESSAGES[code]}`, offset);
+    if (this.context.strict)
+      throw this.error(code, `${this.title}, at byte ${offset}: ${DEFECT_MESSAGES[code]}`, offset);
     // Once the root's list is full, repeats are dropped, so that defects cannot outgrow the input.
     const root = this.#lineage().at(-1) ?? this;
     if (root.defects.length > MOST_DEFECTS && this.#reported?.has(code)) {
@@ -138,6 +147,11 @@ export class ParsedHead extends Head {
   /** Works out the description from `fields`, which are this head's own. */
   describe(fields: readonly Field[], report: Report): Description {
     return (this.description = describe(fields, this.surroundings(report)));
+  }
+
+  /** For when the charset of its raw bytes becomes known late. */
+  redescribe(): void {
+    this.describe(this.originalFields(), ignoreDefects);
   }
 
   originalFields(): readonly Field[] {

@@ -71,7 +71,9 @@ export class HeadView implements PartHead {
 /** One line on a part, with no control characters. */
 export function summarize(part: PartHead): string {
   const facts = { name: part.name, filename: part.filename, id: part.contentId, charset: part.charset };
-  const known = Object.entries(facts).flatMap(([key, value]) => (value === undefined ? [] : `${key}=${quote(value)}`));
+  const known = Object.entries(facts).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}=${quote(value)}`,
+  );
   return [part.mediaType, ...known].join(' ');
 }
 
@@ -92,7 +94,9 @@ export abstract class PartBase extends HeadView implements Part {
   }
 
   async file(): Promise<File> {
-    return new File([(await this.bytes()) as Uint8Array<ArrayBuffer>], this.filename ?? 'blob', { type: this.mediaType });
+    return new File([(await this.bytes()) as Uint8Array<ArrayBuffer>], this.filename ?? 'blob', {
+      type: this.mediaType,
+    });
   }
 
   stream(): ReadableStream<Uint8Array> {

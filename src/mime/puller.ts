@@ -22,7 +22,11 @@ export interface NodeStream extends AsyncIterable<unknown> {
 export const ignore = (): undefined => undefined;
 
 export function has(value: unknown, key: PropertyKey): boolean {
-  return typeof value === 'object' && value !== null && typeof (value as Record<PropertyKey, unknown>)[key] === 'function';
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    typeof (value as Record<PropertyKey, unknown>)[key] === 'function'
+  );
 }
 
 export const isWebStream = (value: unknown): value is ReadableStream<unknown> => has(value, 'getReader');
@@ -51,7 +55,8 @@ export function pull(source: unknown): Puller | undefined {
   }
   if (!isIterable(source)) return undefined;
   if (isNodeStream(source) && source.readableEnded) throw consumed();
-  const iterator = Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
+  const iterator =
+    Symbol.asyncIterator in source ? source[Symbol.asyncIterator]() : source[Symbol.iterator]();
   return {
     next: () => iterator.next(),
     release() {

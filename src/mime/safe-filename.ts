@@ -8,7 +8,9 @@ const WINDOWS_DEVICE = /^(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[\d¹²�
 export function safeFilename(filename: string): string | undefined {
   const segment = filename.split(/[\\/]/).findLast((candidate) => /[^.\s]/.test(candidate)) ?? '';
   // A colon would name an NTFS stream, and a direction override can disguise the extension.
-  const printable = segment.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '').replace(/[<>:"|?*\p{Cs}]/gu, '_');
+  const printable = segment
+    .replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '')
+    .replace(/[<>:"|?*\p{Cs}]/gu, '_');
   const name = shorten(trimEnds(printable), MAX_BYTES);
   if (name === '') return undefined;
   return WINDOWS_DEVICE.test(name) ? shorten(`_${name}`, MAX_BYTES) : name;

@@ -19,7 +19,8 @@ const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buff
 
 export const allocate: Platform['allocate'] = (size) => plain(Buffer.allocUnsafe(size));
 
-export const indexOfBytes: Platform['indexOfBytes'] = (bytes, needle, from) => indexOf.call(bytes, needle, from);
+export const indexOfBytes: Platform['indexOfBytes'] = (bytes, needle, from) =>
+  indexOf.call(bytes, needle, from);
 
 export const indexOfByte: Platform['indexOfByte'] = (bytes, byte, from) => indexOf.call(bytes, byte, from);
 
@@ -37,7 +38,8 @@ export const encodeUtf8: Platform['encodeUtf8'] = (text) => plain(Buffer.from(te
 
 export const isUtf8: Platform['isUtf8'] = isUtf8Natively;
 
-export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) => base64Slice.call(bytes, start, end);
+export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
+  base64Slice.call(bytes, start, end);
 
 export const writeBase64: Platform['writeBase64'] = (base64, target, offset) =>
   base64Write.call(target, base64, offset, target.length - offset);
@@ -56,7 +58,9 @@ export const findCharset: Platform['findCharset'] = (label) => {
 export const decodeLegacy: Platform['decodeLegacy'] = (bytes, charset) => {
   // iconv-lite has no ISO-2022-JP, and libmime offers its decoder only for encoded words.
   if (charset === ISO_2022_JP) return libmime.decodeWord(charset, 'B', encodeBase64(bytes, 0, bytes.length));
-  return iconv.decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), charset, { stripBOM: false });
+  return iconv.decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), charset, {
+    stripBOM: false,
+  });
 };
 
 export const encodeLegacy: Platform['encodeLegacy'] = (text, charset) =>
@@ -79,4 +83,20 @@ export const mediaTypeOfExtension: Platform['mediaTypeOfExtension'] = (extension
 export const extensionOfMediaType: Platform['extensionOfMediaType'] = (mediaType) => {
   const extension = libmime.detectExtension(mediaType);
   return extension === 'bin' ? undefined : extension;
+};
+
+/**
+ * Node's `fetch` follows a 307 only with a body that it can extract again, and takes a Blob through its
+ * public `size` and `stream`. Bun and Deno read a Blob's inside, where they would find nothing.
+ */
+export const reopenableBody: Platform['reopenableBody'] = (size, open) => {
+  if (!process.versions.undici || 'Bun' in globalThis || 'Deno' in globalThis) return undefined;
+  const whole = (): Response => new Response(open());
+  return Object.defineProperties(new Blob([]), {
+    size: { value: size ?? null },
+    stream: { value: open },
+    arrayBuffer: { value: () => whole().arrayBuffer() },
+    bytes: { value: async () => new Uint8Array(await whole().arrayBuffer()) },
+    text: { value: () => whole().text() },
+  });
 };

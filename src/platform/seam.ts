@@ -35,6 +35,9 @@ export interface Platform {
   /** May write a substitute for a character that the charset lacks. Undefined if it cannot encode at all. */
   encodeLegacy(text: string, charset: string): Uint8Array | undefined;
 
+  /** A body that this runtime's `fetch` opens anew for each attempt, if there is such a thing. */
+  reopenableBody(size: number | undefined, open: () => ReadableStream<Uint8Array>): Blob | undefined;
+
   /** For a lower-case extension without its dot. */
   mediaTypeOfExtension(extension: string): string | undefined;
   extensionOfMediaType(mediaType: string): string | undefined;

@@ -56,7 +56,8 @@ export const isUtf8: Platform['isUtf8'] = (bytes) => {
   }
 };
 
-export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) => btoa(toBinary(bytes, start, end));
+export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
+  btoa(toBinary(bytes, start, end));
 
 export const writeBase64: Platform['writeBase64'] = (base64, target, offset) => {
   let binary: string;
@@ -71,3 +72,5 @@ export const writeBase64: Platform['writeBase64'] = (base64, target, offset) => 
 
 /** `TextEncoder` writes UTF-8 only. */
 export const encodeLegacy: Platform['encodeLegacy'] = () => undefined;
+
+export const reopenableBody: Platform['reopenableBody'] = () => undefined;

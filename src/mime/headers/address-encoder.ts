@@ -9,7 +9,9 @@ import { encodeWords, isPlainText } from './word-encoder.js';
 export function encodeAddresses(list: string, wordLength: number): string {
   const words = (text: string): string => encodeWords(text, UTF_8, wordLength).join(' ');
   const verbatim = (tokens: AddressToken[]): string =>
-    tokens.map(({ kind, raw, text }) => (kind === 'comment' && !isPlainText(text) ? `(${words(text)})` : raw)).join('');
+    tokens
+      .map(({ kind, raw, text }) => (kind === 'comment' && !isPlainText(text) ? `(${words(text)})` : raw))
+      .join('');
   const phrase = (tokens: AddressToken[]): string => {
     const first = tokens.findIndex((token) => token.kind !== 'blank');
     const named = tokens.slice(first, tokens.findLastIndex((token) => token.kind !== 'blank') + 1);
@@ -22,7 +24,8 @@ export function encodeAddresses(list: string, wordLength: number): string {
   let pending: AddressToken[] = [];
   for (const token of tokenizeAddresses(list)) {
     if (token.kind === 'angle' || token.kind === ':') encoded += phrase(pending) + token.raw;
-    else if (token.kind === ',' || token.kind === ';') encoded += verbatim(pending) + (token.kind === ',' ? ',' : ';');
+    else if (token.kind === ',' || token.kind === ';')
+      encoded += verbatim(pending) + (token.kind === ',' ? ',' : ';');
     else {
       pending.push(token);
       continue;

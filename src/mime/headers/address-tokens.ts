@@ -13,7 +13,7 @@ const BLANKS = /[ \t]+/y;
 /** Never fails: what is left open runs to the end. */
 export function tokenizeAddresses(list: string): AddressToken[] {
   const tokens: AddressToken[] = [];
-  for (let at = 0; at < list.length; ) {
+  for (let at = 0; at < list.length;) {
     const token = tokenAt(list, at);
     tokens.push(token);
     at += token.raw.length;
@@ -30,12 +30,17 @@ function tokenAt(list: string, start: number): AddressToken {
   const kind = first === ' ' || first === '\t' ? 'blank' : 'word';
   const pattern = kind === 'blank' ? BLANKS : WORD;
   let end = start;
-  for (pattern.lastIndex = start; pattern.test(list); ) end = pattern.lastIndex;
+  for (pattern.lastIndex = start; pattern.test(list);) end = pattern.lastIndex;
   const raw = list.slice(start, end);
   return { kind, raw, text: raw };
 }
 
-function enclosed(kind: 'quoted' | 'comment' | 'angle', list: string, start: number, closer: string): AddressToken {
+function enclosed(
+  kind: 'quoted' | 'comment' | 'angle',
+  list: string,
+  start: number,
+  closer: string,
+): AddressToken {
   let end = start + 1;
   let quoted = false;
   for (let depth = 1; end < list.length; end++) {
@@ -45,5 +50,9 @@ function enclosed(kind: 'quoted' | 'comment' | 'angle', list: string, start: num
     else if (list[end] === closer && !quoted && --depth === 0) break;
   }
   const inside = list.slice(start + 1, end);
-  return { kind, raw: list.slice(start, end + 1), text: kind === 'angle' ? inside : inside.replace(/\\(.)/gs, '$1') };
+  return {
+    kind,
+    raw: list.slice(start, end + 1),
+    text: kind === 'angle' ? inside : inside.replace(/\\(.)/gs, '$1'),
+  };
 }

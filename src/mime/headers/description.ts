@@ -38,7 +38,11 @@ const DESCRIBING = /^content-(?:type|disposition|transfer-encoding|id)$/i;
 const DECISIVE_PARAMETER = /^(?:boundary|name|filename)$/;
 
 /** A description with nothing but a form's three facts. */
-export function simpleDescription(mediaType: string, name: string | undefined, filename: string | undefined): Description {
+export function simpleDescription(
+  mediaType: string,
+  name: string | undefined,
+  filename: string | undefined,
+): Description {
   return {
     mediaType,
     parameters: NO_PARAMETERS,
@@ -60,11 +64,14 @@ export function describe(fields: readonly Field[], around: Surroundings): Descri
     const earlier = first.get(key);
     if (earlier) around.report('repeated-field', field.offset);
     else first.set(key, field);
-    if (earlier && earlier.value !== field.value && key !== 'id') ambiguity ??= `two different ${field.name} fields`;
+    if (earlier && earlier.value !== field.value && key !== 'id')
+      ambiguity ??= `two different ${field.name} fields`;
   }
-  const reportAt = (field: Field | undefined): Report => (code) => {
-    around.report(code, field?.offset);
-  };
+  const reportAt =
+    (field: Field | undefined): Report =>
+    (code) => {
+      around.report(code, field?.offset);
+    };
 
   const typeField = first.get('type');
   const dispositionField = first.get('disposition');
@@ -75,7 +82,10 @@ export function describe(fields: readonly Field[], around: Surroundings): Descri
 
   const label = type?.parameters.find(([name]) => name === 'charset')?.[1];
   const charset = around.chosenCharset ?? (coversEightBit(label) ? label : around.inheritedCharset);
-  const decode = (field: Field | undefined, scanned: ScannedValue | undefined): ReadonlyMap<string, string> => {
+  const decode = (
+    field: Field | undefined,
+    scanned: ScannedValue | undefined,
+  ): ReadonlyMap<string, string> => {
     if (!scanned?.parameters.length) return NO_PARAMETERS;
     const dialect: Dialect = {
       form: field?.raw !== undefined && (around.form || scanned.value === 'form-data'),
@@ -97,7 +107,10 @@ export function describe(fields: readonly Field[], around: Surroundings): Descri
     parameters,
     disposition: disposition?.value === '' ? undefined : disposition?.value,
     name: dispositionParameters.get('name'),
-    filename: filename === undefined || (filename === '' && !around.form) ? (parameters.get('name') ?? filename) : filename,
+    filename:
+      filename === undefined || (filename === '' && !around.form)
+        ? (parameters.get('name') ?? filename)
+        : filename,
     contentId: id && withoutBrackets(decodeHeaderBytes(binaryValue(id), charset)),
     transferEncoding: encoding ? readTransferEncoding(encoding.value, reportAt(encoding)) : '7bit',
     ambiguity,

@@ -26,7 +26,7 @@ export function fieldNameAt(block: string, at: number): string | undefined {
 export function splitFields(block: string, start: number): Field[] {
   const fields: Field[] = [];
   const lineEnd = (from: number): number => block.indexOf('\n', from) + 1 || block.length;
-  for (let at = start; at < block.length; ) {
+  for (let at = start; at < block.length;) {
     let end = lineEnd(at);
     if (end - at <= 2 && /^\r?\n$/.test(block.slice(at, end))) break;
     const name = fieldNameAt(block, at) ?? '';
@@ -58,4 +58,13 @@ export function isNamed(field: Field, lowerName: string): boolean {
 /** A field's value as a binary string, whether it was read or set. */
 export function binaryValue(field: Field): string {
   return field.raw === undefined ? utf8Binary(field.value) : field.value;
+}
+
+/** `fields` with `field` in the place of the first of its name, and without the others of that name. */
+export function withField(fields: readonly Field[], field: Field): Field[] {
+  const lowerName = field.name.toLowerCase();
+  const index = fields.findIndex((other) => isNamed(other, lowerName));
+  const others = fields.filter((other) => !isNamed(other, lowerName));
+  others.splice(index < 0 ? others.length : index, 0, field);
+  return others;
 }

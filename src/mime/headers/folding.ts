@@ -44,7 +44,10 @@ export function foldField(name: string, pieces: readonly string[], { lineEnd, fo
     field += ` ${piece}`;
     column += 1 + piece.length;
     if (column > LONGEST_LINE) {
-      throw new MimeError('invalid-header', `${name} cannot be folded into lines of ${LONGEST_LINE} bytes. Shorten it.`);
+      throw new MimeError(
+        'invalid-header',
+        `${name} cannot be folded into lines of ${LONGEST_LINE} bytes. Shorten it.`,
+      );
     }
   });
   return field + lineEnd;

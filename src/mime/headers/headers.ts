@@ -2,7 +2,7 @@ import { decodeHeaderBytes } from '../charsets.js';
 import { ignoreDefects } from '../defects.js';
 import { MimeError, quote } from '../errors.js';
 import { decodeWords } from './encoded-words.js';
-import { type Field, isNamed, trimBlanks } from './fields.js';
+import { type Field, isNamed, trimBlanks, withField } from './fields.js';
 
 /** Headers in any usual shape: `Headers`, `MimeHeaders`, a `Map`, pairs, or an object such as Node's. */
 export type HeadersLike =
@@ -14,7 +14,8 @@ export function headerPairs(headers: HeadersLike): [name: string, value: string]
   if (typeof headers !== 'object' || (headers as unknown) === null) {
     throw new MimeError('invalid-argument', 'Headers must be an object, a Headers or a list of pairs.');
   }
-  const entries: Iterable<readonly [string, unknown]> = Symbol.iterator in headers ? headers : Object.entries(headers);
+  const entries: Iterable<readonly [string, unknown]> =
+    Symbol.iterator in headers ? headers : Object.entries(headers);
   return [...entries].flatMap(([name, values]) =>
     ([values].flat() as (string | number | null | undefined)[])
       .filter((value) => value !== undefined && value !== null)
@@ -55,7 +56,9 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** Every value of this name, unfolded. */
   getAll(name: string): string[] {
     const lowerName = name.toLowerCase();
-    return this.fields.filter((field) => field.name !== '' && isNamed(field, lowerName)).map((field) => this.#text(field));
+    return this.fields
+      .filter((field) => field.name !== '' && isNamed(field, lowerName))
+      .map((field) => this.#text(field));
   }
 
   /** The first value of this name, with its RFC 2047 encoded words decoded. */
@@ -102,13 +105,4 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   #text(field: Field): string {
     return field.raw === undefined ? field.value : decodeHeaderBytes(field.value, this.charset);
   }
-}
-
-/** `fields` with `field` in the place of the first of its name, and without the others of that name. */
-export function withField(fields: readonly Field[], field: Field): Field[] {
-  const lowerName = field.name.toLowerCase();
-  const index = fields.findIndex((other) => isNamed(other, lowerName));
-  const others = fields.filter((other) => !isNamed(other, lowerName));
-  others.splice(index < 0 ? others.length : index, 0, field);
-  return others;
 }

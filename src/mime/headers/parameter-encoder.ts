@@ -21,7 +21,9 @@ const percentEncode = (bytes: Uint8Array): string =>
   binaryOf(bytes).replace(/[^\w!#$&+.^`|~-]/g, (character) => hexEscape('%', character));
 
 function sections(name: string, mark: string, values: string[]): Pieces {
-  return values.map((value, index) => `${name}*${index}${mark}=${value}${index < values.length - 1 ? ';' : ''}`);
+  return values.map(
+    (value, index) => `${name}*${index}${mark}=${value}${index < values.length - 1 ? ';' : ''}`,
+  );
 }
 
 /** Plain where that reads back the same, else by RFC 2231. */
@@ -32,7 +34,11 @@ export function encodeParameter(name: string, value: string, folds: boolean): Pi
   const whole = `${name}=${TOKEN.test(value) && !isName && name !== 'start' ? value : quoted(value)}`;
   if (!folds || whole.length <= (isName ? ROOM : LONGEST_WHOLE)) return [whole];
   const room = Math.max(ROOM - `${name}*000=`.length, 20);
-  return sections(name, '', encodeInPieces(value, UTF_8, room, (bytes) => quoted(binaryOf(bytes))));
+  return sections(
+    name,
+    '',
+    encodeInPieces(value, UTF_8, room, (bytes) => quoted(binaryOf(bytes))),
+  );
 }
 
 /** RFC 2231 §4, in numbered sections of whole characters where it is long. */
@@ -45,8 +51,14 @@ export function extendedParameter(name: string, value: string, charset: string, 
   const values =
     charset.toLowerCase() === UTF_8
       ? encodeInPieces(value, charset, room, percentEncode)
-      : (percentEncode(encodeText(value, charset)).match(new RegExp(`(?:%..|.){1,${Math.floor(room / 3)}}`, 'g')) ?? []);
-  return sections(name, '*', values.map((piece, index) => (index === 0 ? prefix + piece : piece)));
+      : (percentEncode(encodeText(value, charset)).match(
+          new RegExp(`(?:%..|.){1,${Math.floor(room / 3)}}`, 'g'),
+        ) ?? []);
+  return sections(
+    name,
+    '*',
+    values.map((piece, index) => (index === 0 ? prefix + piece : piece)),
+  );
 }
 
 /** RFC 2047 words inside quotes: against that RFC, but all that some receivers read. */
@@ -67,7 +79,10 @@ export function formParameter(name: string, value: string, charset: string): str
   if (!/[^ !#-~]/.test(value) && charset === UTF_8) return `${name}="${value}"`;
   const binary = charset === UTF_8 ? utf8Binary(value) : binaryOf(encodeText(value, charset));
   if (binary.includes('\0')) {
-    throw new MimeError('invalid-header', `The ${name} ${quote(value)} holds a NUL, which a form cannot carry.`);
+    throw new MimeError(
+      'invalid-header',
+      `The ${name} ${quote(value)} holds a NUL, which a form cannot carry.`,
+    );
   }
   return `${name}="${binary.replace(/["\r\n]/g, (character) => hexEscape('%', character))}"`;
 }
@@ -76,11 +91,16 @@ export function formParameter(name: string, value: string, charset: string): str
 export function joinParameters(value: string, parameters: readonly Pieces[]): Pieces {
   const groups = [[value], ...parameters];
   return groups.flatMap((pieces, group) =>
-    pieces.map((piece, index) => (group < groups.length - 1 && index === pieces.length - 1 ? `${piece};` : piece)),
+    pieces.map((piece, index) =>
+      group < groups.length - 1 && index === pieces.length - 1 ? `${piece};` : piece,
+    ),
   );
 }
 
 /** A value on one line, in ASCII, from which the same parameters are read back. */
 export function formatValue(value: string, parameters: Iterable<readonly [string, string]>): string {
-  return joinParameters(value, Array.from(parameters, ([name, text]) => encodeParameter(name, text, false))).join(' ');
+  return joinParameters(
+    value,
+    Array.from(parameters, ([name, text]) => encodeParameter(name, text, false)),
+  ).join(' ');
 }

@@ -126,7 +126,8 @@ class Scanner {
       } else if (text[at] === '"') {
         if (this.#sees(FIELD_OR_PARAMETER_END, at + 1)) return this.#endQuoted(start, at, at + 1, bare >= 0);
         if (escaped >= 0) break;
-        if (this.#sees(COMMENT_OR_PARAMETER, at + 1) && bare < 0) return this.#endQuoted(start, at, at + 1, false);
+        if (this.#sees(COMMENT_OR_PARAMETER, at + 1) && bare < 0)
+          return this.#endQuoted(start, at, at + 1, false);
         if (bare < 0) bare = at;
       }
     }

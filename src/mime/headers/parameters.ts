@@ -54,7 +54,10 @@ function groupSpellings(scanned: ScannedValue['parameters'], dialect: Dialect): 
     } else if (base === undefined) {
       spellings.plain = value;
     } else {
-      (spellings.sections ??= new Map()).set(index, { value, encoded: number === undefined || star !== undefined });
+      (spellings.sections ??= new Map()).set(index, {
+        value,
+        encoded: number === undefined || star !== undefined,
+      });
     }
   }
   return groups;
@@ -67,7 +70,8 @@ function decodeParameter(name: string, { plain, sections }: Spellings, dialect: 
     return plain ?? joinSections(sections, dialect.report).binary;
   }
   const extended = sections && decodeSections(sections, dialect);
-  const binary = plain !== undefined && dialect.form && /^(?:file)?name$/.test(name) ? unescapeForm(plain) : plain;
+  const binary =
+    plain !== undefined && dialect.form && /^(?:file)?name$/.test(name) ? unescapeForm(plain) : plain;
   const text =
     extended && (extended.sound || binary === undefined)
       ? extended.text
@@ -81,7 +85,10 @@ function unescapeForm(binary: string): string {
   return binary.includes('%') ? binary.replace(/%(?:22|0[ad])/gi, percentDecode) : binary;
 }
 
-function joinSections(sections: Spellings['sections'], report: Report): { binary: string; label?: string; encoded: boolean } {
+function joinSections(
+  sections: Spellings['sections'],
+  report: Report,
+): { binary: string; label?: string; encoded: boolean } {
   let label: string | undefined;
   const sorted = [...(sections ?? [])].sort(([left], [right]) => left - right);
   const pieces = sorted.map(([number, { value, encoded }], index) => {

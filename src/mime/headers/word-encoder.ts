@@ -6,10 +6,15 @@ import { encodeText } from '../charsets.js';
  * Cuts `text` between characters into pieces whose `render`ed bytes are at most `room` long. Each piece
  * is encoded on its own, so that it decodes on its own, in a charset with shift states too.
  */
-export function encodeInPieces(text: string, charset: string, room: number, render: (bytes: Uint8Array) => string): string[] {
+export function encodeInPieces(
+  text: string,
+  charset: string,
+  room: number,
+  render: (bytes: Uint8Array) => string,
+): string[] {
   const characters = Array.from(text);
   const pieces: string[] = [];
-  for (let start = 0; start < characters.length; ) {
+  for (let start = 0; start < characters.length;) {
     let count = Math.min(room, characters.length - start);
     for (;;) {
       const piece = render(encodeText(characters.slice(start, start + count).join(''), charset));
@@ -28,7 +33,12 @@ export function encodeInPieces(text: string, charset: string, room: number, rend
 export function encodeWords(text: string, charset: string, length: number): string[] {
   const mostlyLetters = text.replace(/[a-z\d ]/gi, '').length * 4 < text.length;
   const opening = `=?${charset}?${mostlyLetters ? 'Q' : 'B'}?`;
-  const pieces = encodeInPieces(text, charset, length - opening.length - 2, mostlyLetters ? encodeQ : encodeB);
+  const pieces = encodeInPieces(
+    text,
+    charset,
+    length - opening.length - 2,
+    mostlyLetters ? encodeQ : encodeB,
+  );
   return pieces.map((piece) => `${opening}${piece}?=`);
 }
 
@@ -37,7 +47,9 @@ function encodeB(bytes: Uint8Array): string {
 }
 
 function encodeQ(bytes: Uint8Array): string {
-  return binaryOf(bytes).replace(/[^a-z\d!*+/-]/gi, (character) => (character === ' ' ? '_' : hexEscape('=', character)));
+  return binaryOf(bytes).replace(/[^a-z\d!*+/-]/gi, (character) =>
+    character === ' ' ? '_' : hexEscape('=', character),
+  );
 }
 
 /** Whether `text` can stand in a header as it is, and read back the same. */

@@ -102,7 +102,13 @@ export class Boundaries {
   }
 
   /** RFC 2046 §5.1.1: the delimiter, two more hyphens if it closes, optional blanks, and the line's end. */
-  #testAgainst(frame: Frame, delimiter: Uint8Array, bytes: Uint8Array, start: number, last: boolean): Verdict {
+  #testAgainst(
+    frame: Frame,
+    delimiter: Uint8Array,
+    bytes: Uint8Array,
+    start: number,
+    last: boolean,
+  ): Verdict {
     const prefix = compare(bytes, start, delimiter);
     if (prefix !== 'yes') return last ? 'no' : prefix;
     let at = start + delimiter.length;
@@ -112,7 +118,8 @@ export class Boundaries {
     if (isBlank(bytes[at])) at = this.#skipPadding(frame, bytes, start, at);
     const feed = bytes[at] === CR ? at + 1 : at;
     if (feed < bytes.length) {
-      if (bytes[feed] !== LF || (!closes && frame.lineEnd !== 0 && frame.lineEnd !== feed + 1 - at)) return 'no';
+      if (bytes[feed] !== LF || (!closes && frame.lineEnd !== 0 && frame.lineEnd !== feed + 1 - at))
+        return 'no';
     } else if (!last) {
       return 'maybe';
     }

@@ -80,7 +80,8 @@ export class DelimiterSearch {
     const needle = this.#needleWords;
     const last = this.needle.length - 4;
     if (!needle || start + last + 4 > this.#bytes.length) return false;
-    for (let at = 0; at < last; at += 4) if (words.getInt32(start + at, true) !== needle.getInt32(at, true)) return false;
+    for (let at = 0; at < last; at += 4)
+      if (words.getInt32(start + at, true) !== needle.getInt32(at, true)) return false;
     return words.getInt32(start + last, true) === needle.getInt32(last, true);
   }
 }

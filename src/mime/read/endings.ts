@@ -14,11 +14,18 @@ export function reportUnclosed({ head, started }: Frame, offset: number): void {
 }
 
 /** The error for a bare multipart body that ends without its closing delimiter, unless that is allowed. */
-export function unclosedBodyError(root: Frame, open: ParsedHead, reading: Reading, preamble: string, offset: number): Error | undefined {
+export function unclosedBodyError(
+  root: Frame,
+  open: ParsedHead,
+  reading: Reading,
+  preamble: string,
+  offset: number,
+): Error | undefined {
   const tolerated = reading.options.allowTruncated === true || isLiveStream(root.head);
   // A body that is cut within its first delimiter has no other boundary.
   const cutEarly = `--${root.head.boundary ?? ''}--`.startsWith(preamble.trim());
-  if (!root.started && (!cutEarly || (preamble === '' && !tolerated))) return boundaryError(root.head, preamble);
+  if (!root.started && (!cutEarly || (preamble === '' && !tolerated)))
+    return boundaryError(root.head, preamble);
   if (tolerated) return undefined;
   const message = `The body ends after ${offset} bytes, before its closing delimiter. It was cut off; set allowTruncated to take what there is.`;
   return open.error('truncated', message, offset);
@@ -28,10 +35,23 @@ export function unclosedBodyError(root: Frame, open: ParsedHead, reading: Readin
 export function boundaryError(head: ParsedHead, preamble: string): Error {
   const used = /^--([!-~][ -~]*)/m.exec(preamble)?.[1];
   const coding = head.headers.get('content-encoding') ?? 'identity';
-  if (used === undefined && preamble !== '' && coding !== 'identity') return contentEncodedError(head, coding);
-  const declared = head.boundary === undefined ? 'No boundary is declared' : `The boundary ${quote(head.boundary)} never occurs`;
-  const found = used === undefined ? (preamble === '' ? 'is empty' : 'has no delimiter') : `seems to use ${quote(used.trimEnd())}`;
-  return head.error('boundary-not-found', `${declared}; the body ${found}. Send the Content-Type that belongs to this body.`, 0);
+  if (used === undefined && preamble !== '' && coding !== 'identity')
+    return contentEncodedError(head, coding);
+  const declared =
+    head.boundary === undefined
+      ? 'No boundary is declared'
+      : `The boundary ${quote(head.boundary)} never occurs`;
+  const found =
+    used === undefined
+      ? preamble === ''
+        ? 'is empty'
+        : 'has no delimiter'
+      : `seems to use ${quote(used.trimEnd())}`;
+  return head.error(
+    'boundary-not-found',
+    `${declared}; the body ${found}. Send the Content-Type that belongs to this body.`,
+    0,
+  );
 }
 
 function contentEncodedError(head: ParsedHead, coding: string): Error {

@@ -123,7 +123,10 @@ export class Feed {
   #checkTotal(bytes: number): void {
     const limit = this.reading.limits.maxTotalBytes;
     if (bytes <= limit) return;
-    throw new MimeError('limit-exceeded', limitMessage('The input', 'maxTotalBytes', limit), { offset: limit, path: [] });
+    throw new MimeError('limit-exceeded', limitMessage('The input', 'maxTotalBytes', limit), {
+      offset: limit,
+      path: [],
+    });
   }
 
   /** Without a closing delimiter to go by, only the declared length shows that a body was cut off. */
@@ -131,6 +134,10 @@ export class Feed {
     const root = this.#root;
     if (!root || root.boundary !== undefined || this.reading.options.allowTruncated) return;
     if (this.#bytes >= (this.#total ?? 0)) return;
-    throw root.error('truncated', `The body ends after ${this.#bytes} of its ${this.#total} bytes. It was cut off.`, this.#bytes);
+    throw root.error(
+      'truncated',
+      `The body ends after ${this.#bytes} of its ${this.#total} bytes. It was cut off.`,
+      this.#bytes,
+    );
   }
 }

@@ -59,7 +59,8 @@ export class HeadScanner {
   #readLine(bytes: Uint8Array, start: number, at: number, end: number): boolean {
     const adjoins = this.length === at - start;
     const blank = bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] === LF);
-    const hyphens = this.#position === 'top' && !this.#hasField && bytes[at] === HYPHEN && bytes[at + 1] === HYPHEN;
+    const hyphens =
+      this.#position === 'top' && !this.#hasField && bytes[at] === HYPHEN && bytes[at + 1] === HYPHEN;
     const field = !hyphens && (isBlank(bytes[at]) ? adjoins && this.#hasField : startsField(bytes, at, end));
     if (this.#afterHyphens && (blank || field)) this.startsAtDelimiter = true;
     this.#afterHyphens = hyphens && byteAt(bytes, at + 2) > SPACE;
@@ -78,7 +79,8 @@ export class HeadScanner {
       at = to;
     };
     const marked = this.#line === 0 && toBinary(bytes, at, Math.min(end, at + 3)) === BYTE_ORDER_MARK;
-    if (marked && (this.#position === 'top' || startsField(bytes, at + 3, end))) pass('byte-order-mark', at + 3);
+    if (marked && (this.#position === 'top' || startsField(bytes, at + 3, end)))
+      pass('byte-order-mark', at + 3);
     if (this.#position === 'part') return at;
     const line = toBinary(bytes, at, end);
     if (MBOX_LINE.test(line)) pass('mbox-line', end);

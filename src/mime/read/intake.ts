@@ -46,7 +46,9 @@ export class Intake implements Scanner {
       return;
     }
     const start = (this.#held = this.#held.length > 0 ? concat([this.#held, chunk]) : chunk);
-    const enough = this.#mayConvert ? start.length >= LOOKAHEAD || indexOfByte(start, LF, 0) >= 0 : start.length >= 4;
+    const enough = this.#mayConvert
+      ? start.length >= LOOKAHEAD || indexOfByte(start, LF, 0) >= 0
+      : start.length >= 4;
     if (enough) this.#decide(start);
   }
 
@@ -70,7 +72,8 @@ export class Intake implements Scanner {
   #refuseOtherFormats(start: string): void {
     const root = this.#root;
     if (root && COMPRESSED.test(start)) {
-      const coding = root.headers.get('content-encoding') ?? (root.kind === 'leaf' ? 'identity' : 'gzip or the like');
+      const coding =
+        root.headers.get('content-encoding') ?? (root.kind === 'leaf' ? 'identity' : 'gzip or the like');
       if (coding !== 'identity') throw root.error('content-encoded', contentEncodedMessage(coding), 0);
     }
     const what = root ? undefined : SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
@@ -88,7 +91,9 @@ export class Intake implements Scanner {
     else this.#reading.earlyDefects.push(code);
     this.#reading.inMemory = false;
     this.#reading.transcoded ||= utf16 !== undefined;
-    this.#next = utf16 ? fromUtf16(utf16, new Intake(this.#next, this.#reading, this.#root)) : fromLoneCr(this.#next);
+    this.#next = utf16
+      ? fromUtf16(utf16, new Intake(this.#next, this.#reading, this.#root))
+      : fromLoneCr(this.#next);
   }
 }
 

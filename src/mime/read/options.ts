@@ -58,11 +58,17 @@ export function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Lim
   const limits = { ...defaults };
   for (const [name, value] of Object.entries<number | undefined>(chosen)) {
     if (!Object.hasOwn(defaults, name)) {
-      throw new MimeError('invalid-argument', `There is no limit ${quote(name)}. Choose from ${Object.keys(defaults).join(', ')}.`);
+      throw new MimeError(
+        'invalid-argument',
+        `There is no limit ${quote(name)}. Choose from ${Object.keys(defaults).join(', ')}.`,
+      );
     }
     if (value === undefined) continue;
     if (value !== Infinity && !(Number.isInteger(value) && value >= 0)) {
-      throw new MimeError('invalid-argument', `limits.${name} must be a whole number from 0 up, or Infinity.`);
+      throw new MimeError(
+        'invalid-argument',
+        `limits.${name} must be a whole number from 0 up, or Infinity.`,
+      );
     }
     limits[name as keyof Limits] = value;
   }

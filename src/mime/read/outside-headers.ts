@@ -8,7 +8,9 @@ const OF_THE_ENTITY = /^(?:content-(?!length$|encoding$)[\w-]+|mime-version)$/i;
 function outsideField(name: string, text: string): Field {
   // HTTP libraries give a header's bytes one to a character; any wider character is a caller's own text.
   const binary = /[\u0100-\uffff]/.test(text) ? utf8Binary(text) : text;
-  const value = trimBlanks(/[\r\n\0]/.test(binary) ? binary.replace(/\r?\n(?=[ \t])/g, '').replace(/[\r\n\0]/g, ' ') : binary);
+  const value = trimBlanks(
+    /[\r\n\0]/.test(binary) ? binary.replace(/\r?\n(?=[ \t])/g, '').replace(/[\r\n\0]/g, ' ') : binary,
+  );
   return { name, value, raw: OF_THE_ENTITY.test(name) ? `${name}: ${value}\r\n` : '' };
 }
 

@@ -15,7 +15,10 @@ export function parse(source: Source, options: ReadOptions = {}): Promise<Entity
 /** Like `parse`, for input that is in memory. Content is a view of `source`, and `store` is not used. */
 export function parseSync(source: string | Uint8Array | ArrayBuffer, options: ReadOptions = {}): Entity {
   if (typeof source !== 'string' && !asBytes(source)) {
-    throw new MimeError('invalid-source', 'parseSync takes a string or bytes. Use parse for any other source.');
+    throw new MimeError(
+      'invalid-source',
+      'parseSync takes a string or bytes. Use parse for any other source.',
+    );
   }
   const feed = new Feed({ source, options, limits: TREE_LIMITS });
   const builder = new TreeBuilder(feed.reading, undefined);

@@ -70,13 +70,16 @@ export class Reading implements ReadContext {
 
   /** The most header bytes that a child of `parent` may have. */
   headerLimit(parent: ParsedHead | undefined): number {
-    return parent?.holdsForm ? (this.options.limits?.maxHeaderBytes ?? FORM_HEADER_BYTES) : this.limits.maxHeaderBytes;
+    return parent?.holdsForm
+      ? (this.options.limits?.maxHeaderBytes ?? FORM_HEADER_BYTES)
+      : this.limits.maxHeaderBytes;
   }
 
   /** The limit that bounds a multipart's preamble or epilogue: that of a part which is held in memory. */
   framingLimit(head: ParsedHead): keyof Limits {
     const { limits } = this;
-    const limit = head.holdsForm && limits.maxFieldBytes < limits.maxMemoryBytes ? 'maxFieldBytes' : 'maxMemoryBytes';
+    const limit =
+      head.holdsForm && limits.maxFieldBytes < limits.maxMemoryBytes ? 'maxFieldBytes' : 'maxMemoryBytes';
     return limits.maxPartBytes < limits[limit] ? 'maxPartBytes' : limit;
   }
 

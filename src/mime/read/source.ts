@@ -2,7 +2,18 @@ import { encodeUtf8 } from '#platform';
 import { asBytes } from '../bytes.js';
 import { MimeError } from '../errors.js';
 import type { HeadersLike } from '../headers/headers.js';
-import { consumed, has, ignore, isBlob, isIterable, isNodeStream, isWebStream, type NodeStream, pull, type Puller } from '../puller.js';
+import {
+  consumed,
+  has,
+  ignore,
+  isBlob,
+  isIterable,
+  isNodeStream,
+  isWebStream,
+  type NodeStream,
+  pull,
+  type Puller,
+} from '../puller.js';
 
 /** Bytes in any usual shape. Content may be a view of the chunks, so a source must not reuse them. */
 export type BodySource =
@@ -55,9 +66,19 @@ export function openSource(source: unknown): OpenSource {
   if (exchange.bodyUsed) throw consumed();
   if (isRequest && isWebStream(body)) return { chunks: pullWebRequest(body), headers, inMemory: false };
   if (body === undefined) {
-    throw new MimeError('invalid-source', "The source has headers but no body. Pass the framework's raw request.");
+    throw new MimeError(
+      'invalid-source',
+      "The source has headers but no body. Pass the framework's raw request.",
+    );
   }
-  if (typeof body === 'object' && body !== null && !asBytes(body) && !isIterable(body) && !isWebStream(body) && !isBlob(body)) {
+  if (
+    typeof body === 'object' &&
+    body !== null &&
+    !asBytes(body) &&
+    !isIterable(body) &&
+    !isWebStream(body) &&
+    !isBlob(body)
+  ) {
     throw consumed();
   }
   return { ...openBody(body ?? ''), headers };
@@ -68,14 +89,23 @@ function openBody(body: unknown): OpenSource {
   const chunks = pull(bytes ? [bytes] : isBlob(body) ? body.stream() : body);
   if (!chunks) {
     const hint = has(body, 'then') ? ' Await it first.' : '';
-    throw new MimeError('invalid-source', `The source must be text, bytes, a Blob, a stream, a request or a response.${hint}`);
+    throw new MimeError(
+      'invalid-source',
+      `The source must be text, bytes, a Blob, a stream, a request or a response.${hint}`,
+    );
   }
-  return { chunks, size: bytes?.length ?? (isBlob(body) ? body.size : undefined), inMemory: bytes !== undefined || Array.isArray(body) };
+  return {
+    chunks,
+    size: bytes?.length ?? (isBlob(body) ? body.size : undefined),
+    inMemory: bytes !== undefined || Array.isArray(body),
+  };
 }
 
 /** Node keeps only the first Content-Type in `headers`, which would hide that there were two. */
 function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLike {
-  const types = raw?.filter((_value, index) => index % 2 === 1 && /^content-type$/i.test(raw[index - 1] ?? ''));
+  const types = raw?.filter(
+    (_value, index) => index % 2 === 1 && /^content-type$/i.test(raw[index - 1] ?? ''),
+  );
   return types && types.length > 1 ? { ...headers, 'content-type': types } : headers;
 }
 
@@ -83,7 +113,7 @@ function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLi
 function pullServerRequest(request: NodeStream & Exchange): Puller {
   const iterator = request[Symbol.asyncIterator]();
   const drain = async (): Promise<void> => {
-    for (let left = COURTESY_BYTES; left > 0; ) {
+    for (let left = COURTESY_BYTES; left > 0;) {
       const step = await iterator.next();
       left -= step.done ? left : (step.value as Uint8Array).length;
     }

@@ -54,7 +54,8 @@ export class Spool implements ByteSource {
   }
 
   #usable(): StoredContent | undefined {
-    if (this.#disposal) throw new MimeError('disposed', 'This content has been disposed of. Read it before dispose().');
+    if (this.#disposal)
+      throw new MimeError('disposed', 'This content has been disposed of. Read it before dispose().');
     return this.#stored;
   }
 }

@@ -65,7 +65,9 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     if (!this.#feed && !this.#finished) releaseUnopened(this.#setup.source);
     this.#finished = true;
     this.#current?.pass();
-    this.#fail(new MimeError('part-passed', 'The loop over the parts has ended. Read a part before leaving it.'));
+    this.#fail(
+      new MimeError('part-passed', 'The loop over the parts has ended. Read a part before leaving it.'),
+    );
     return Promise.resolve(DONE);
   }
 

@@ -47,7 +47,10 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
   /** The content still in its transfer encoding, for writing it on. */
   get body(): Body {
     const open = (): AsyncIterable<Uint8Array> => this.#iterate('iterating', undefined);
-    return { encoding: this.transferEncoding, content: { size: undefined, replayable: false, chunks: undefined, open } };
+    return {
+      encoding: this.transferEncoding,
+      content: { size: undefined, replayable: false, chunks: undefined, open },
+    };
   }
 
   push(chunk: Uint8Array): void {
@@ -76,7 +79,10 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
   }
 
   override async json(): Promise<unknown> {
-    return jsonOf(this, textOf(this.head, this.#ended ? this.#takeWhole() : await this.#collect(), undefined));
+    return jsonOf(
+      this,
+      textOf(this.head, this.#ended ? this.#takeWhole() : await this.#collect(), undefined),
+    );
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<Uint8Array> {
@@ -95,7 +101,11 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
   #claim(state: 'iterating' | 'collecting' | 'read'): void {
     this.#checkNotPassed();
     if (this.#state !== 'unread') {
-      throw this.head.error('body-consumed', `${this.head.title} has been read already; a streamed part is read once.`, this.head.offset);
+      throw this.head.error(
+        'body-consumed',
+        `${this.head.title} has been read already; a streamed part is read once.`,
+        this.head.offset,
+      );
     }
     this.#state = state;
   }
@@ -137,7 +147,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
       next: async (): Promise<IteratorResult<Uint8Array>> => {
         if (progress === 'new') this.#claim(state);
         else if (progress === 'done') return DONE;
-        for (progress = 'open'; ; ) {
+        for (progress = 'open'; ;) {
           this.#checkNotPassed();
           const chunk = this.#chunk;
           if (chunk) {

@@ -46,7 +46,9 @@ export function frameLength(head: ParsedHead): number | undefined {
 export function endsAtDelimiterStart(head: ParsedHead, reading: Reading): boolean {
   if (!reading.bare || head.inForm || head.parent?.kind !== 'multipart') return false;
   const { mediaType, transferEncoding } = head.description;
-  return (mediaType === 'application/json' || mediaType.endsWith('+json')) && !needsDecoding(transferEncoding);
+  return (
+    (mediaType === 'application/json' || mediaType.endsWith('+json')) && !needsDecoding(transferEncoding)
+  );
 }
 
 /** RFC 7578 §4.6: reads a `_charset_` field, whose value labels the fields that have no label. */

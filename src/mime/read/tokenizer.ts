@@ -7,7 +7,13 @@ import { CarryOver } from './carry-over.js';
 import { boundaryError, PREAMBLE_SAMPLE, reportUnclosed, unclosedBodyError } from './endings.js';
 import { HeadReader } from './head-reader.js';
 import type { Reading, Scanner, Sink } from './reading.js';
-import { endsAtDelimiterStart, formCharsetScanner, frameLength, settleKind, usableBoundary } from './structure.js';
+import {
+  endsAtDelimiterStart,
+  formCharsetScanner,
+  frameLength,
+  settleKind,
+  usableBoundary,
+} from './structure.js';
 
 /**
  * The one tokenizer: chunks go in, and events come out to a sink. It does no I/O, and keeps one stack of
@@ -65,7 +71,8 @@ export class Tokenizer implements Scanner {
       this.#endsEarly = endsAtDelimiterStart(head, reading);
     } else if (head.kind === 'multipart') {
       const boundary = usableBoundary(head);
-      if (boundary === undefined && head.defaultType !== head.description.mediaType) head.reportHead('missing-boundary');
+      if (boundary === undefined && head.defaultType !== head.description.mediaType)
+        head.reportHead('missing-boundary');
       this.#boundaries.push(head, boundary);
     } else if (head.isEncodedMessage) {
       this.#delegate = this.#encodedMessageScanner(head);
@@ -198,12 +205,15 @@ export class Tokenizer implements Scanner {
     const reading = this.#reading;
     const frame = this.#boundaries.innermost;
     const sampled = frame?.head === open && !frame.started && reading.bare && !open.parent;
-    if (sampled) this.#preamble += toBinary(text, 0, Math.min(text.length, PREAMBLE_SAMPLE - this.#preamble.length));
+    if (sampled)
+      this.#preamble += toBinary(text, 0, Math.min(text.length, PREAMBLE_SAMPLE - this.#preamble.length));
     const stray = frame?.head === open && frame.started ? text.findIndex((byte) => byte > SPACE) : -1;
     if (stray >= 0) open.reportContent('stray-text', offset + stray - open.bodyOffset);
     const limit = reading.framingLimit(open);
     if (this.#size <= reading.limits[limit]) return;
-    throw sampled && /^--./m.test(this.#preamble) ? boundaryError(open, this.#preamble) : reading.exceeded(limit, open, open.bodyOffset);
+    throw sampled && /^--./m.test(this.#preamble)
+      ? boundaryError(open, this.#preamble)
+      : reading.exceeded(limit, open, open.bodyOffset);
   }
 
   /** Closes every open entity below `ancestor`. */

@@ -1,4 +1,3 @@
-import { ignoreDefects } from '../defects.js';
 import { Entity } from '../entity.js';
 import { emptyGap, ParsedBody } from '../parsed-body.js';
 import type { ParsedHead } from '../parsed-head.js';
@@ -31,7 +30,10 @@ export class TreeBuilder implements Sink {
 
   open(head: ParsedHead): void {
     const details = head.description.parameters.size + head.defects.length;
-    this.#reading.hold(head, ENTITY_BYTES + 2 * head.block.length + details * DETAIL_BYTES);
+    this.#reading.hold(
+      head,
+      ENTITY_BYTES + 2 * (head.block.length || (head.name ?? '').length) + details * DETAIL_BYTES,
+    );
     const parent = this.#open[head.depth - 1];
     const body = new ParsedBody(head, parent?.body);
     const entity = new Entity(head.kind, head, body);
@@ -46,9 +48,12 @@ export class TreeBuilder implements Sink {
 
   content(head: ParsedHead, bytes: Uint8Array): void {
     const body = this.#open[head.depth]?.body;
-    if (!body) return;
+    // A form that is not multipart has no text of its own: its bytes are all in its fields.
+    if (!body || (head.holdsForm && head.boundary === undefined && this.#reading.profile)) return;
     const gap = body.closing;
-    const spool = (gap ? (body.isClosed ? (body.epilogue ??= new Spool()) : (gap.text ??= new Spool())) : body.own) as Spool;
+    const spool = (
+      gap ? (body.isClosed ? (body.epilogue ??= new Spool()) : (gap.text ??= new Spool())) : body.own
+    ) as Spool;
     this.#hold(head, bytes.length);
     spool.push(gap && this.#store ? bytes.slice() : bytes);
     if (!gap && this.#store) this.#changed.set(spool, { head, isComplete: false });
@@ -74,7 +79,8 @@ export class TreeBuilder implements Sink {
     const store = this.#store;
     if (!store) return;
     for (const [spool, { head, isComplete }] of this.#changed) {
-      const crowded = isComplete && spool.size > 0 && this.#smallBytes + spool.size > SMALL_FILES * store.threshold;
+      const crowded =
+        isComplete && spool.size > 0 && this.#smallBytes + spool.size > SMALL_FILES * store.threshold;
       if (!head.isField && (spool.isStored || spool.size > store.threshold || crowded)) {
         this.#stored.add(spool);
         this.#hold(head, -(await spool.move(store, isComplete)));
@@ -101,6 +107,6 @@ function labelEarlierFields(form: ParsedBody, charset: string): void {
   for (const { head } of form.children) {
     if (head.formCharset !== undefined) return;
     head.formCharset = charset;
-    head.describe(head.originalFields(), ignoreDefects);
+    head.redescribe();
   }
 }

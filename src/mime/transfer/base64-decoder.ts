@@ -5,7 +5,9 @@ import { decodeCleanLines } from './base64-lines.js';
 import { type Codec, LONGEST_LINE } from './codec.js';
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-const DIGITS = /* @__PURE__ */ Int8Array.from({ length: 256 }, (_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
+const DIGITS = /* @__PURE__ */ Int8Array.from({ length: 256 }, (_, code) =>
+  ALPHABET.indexOf(String.fromCharCode(code)),
+);
 
 /** Native decoding is quickest on pieces that stay in the cache, and not worth a call on short ones. */
 const LARGEST_PIECE = 64 * 1024;
@@ -83,7 +85,8 @@ export class Base64Decoder implements Codec {
       this.#flushGroup();
       this.#line = [];
     } else if (byte === EQUALS) this.#report('base64-invalid-padding', this.#offset);
-    else if (byte !== CR && byte !== LF && !isBlank(byte)) this.#report('base64-invalid-character', this.#offset);
+    else if (byte !== CR && byte !== LF && !isBlank(byte))
+      this.#report('base64-invalid-character', this.#offset);
     this.#offset++;
   }
 
@@ -109,7 +112,8 @@ export class Base64Decoder implements Codec {
   /** Decodes a line that follows padding, if it is wholly base64. A lone word such as "Thanks" is not. */
   #takeLine(line: number[], complete: boolean): boolean {
     const text = String.fromCharCode(...line.splice(0)).trimEnd();
-    const isBase64 = /^[a-z\d+/][a-z\d+/=]*$/i.test(text) && (!complete || text.length % 4 === 0 || text.length >= 60);
+    const isBase64 =
+      /^[a-z\d+/][a-z\d+/=]*$/i.test(text) && (!complete || text.length % 4 === 0 || text.length >= 60);
     this.#report(isBase64 ? 'base64-after-padding' : 'base64-trailing-text', this.#lineOffset);
     if (!isBase64) return false;
     for (const character of text) {
@@ -127,7 +131,8 @@ export class Base64Decoder implements Codec {
 
   #flushGroup(): void {
     const bits = this.#group << (6 * (4 - this.#digits));
-    for (let index = 1; index < this.#digits; index++) this.#output[this.#written++] = bits >> (24 - 8 * index);
+    for (let index = 1; index < this.#digits; index++)
+      this.#output[this.#written++] = bits >> (24 - 8 * index);
     this.#group = this.#digits = 0;
   }
 }

@@ -11,7 +11,13 @@ const URL_SAFE_OR_PADDING = /* @__PURE__ */ ['-', '_', '='];
  * much as decoding. So the line ends are counted instead: if everything else is a digit, the result has
  * exactly three bytes for every four of them, and any stray character makes it shorter.
  */
-export function decodeCleanLines(input: Uint8Array, start: number, end: number, output: Uint8Array, at: number): number {
+export function decodeCleanLines(
+  input: Uint8Array,
+  start: number,
+  end: number,
+  output: Uint8Array,
+  at: number,
+): number {
   const digits = end - start - countLineEnds(input, start, end);
   if (digits % 4 !== 0) return -1;
   const text = toBinary(input, start, end);
@@ -24,7 +30,7 @@ export function decodeCleanLines(input: Uint8Array, start: number, end: number, 
 function countLineEnds(input: Uint8Array, start: number, end: number): number {
   let count = 0;
   let stride = 0;
-  for (let last = start - 1; ; ) {
+  for (let last = start - 1; ;) {
     let next = last + stride;
     if (stride === 0 || next >= end || input[next] !== LF) {
       next = indexOfByte(input, LF, last + 1);

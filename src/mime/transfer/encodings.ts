@@ -16,7 +16,10 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
 
 /** The usual name for a Content-Transfer-Encoding value, however it is spelt. */
 export function readTransferEncoding(value: string, report: Report): string {
-  const written = (value.toLowerCase().replace(/\([^()]*\)/g, '')).trim();
+  const written = value
+    .toLowerCase()
+    .replace(/\([^()]*\)/g, '')
+    .trim();
   const letters = (written.split(/[;,]/, 1)[0] ?? '').replace(/[^a-z\d]/g, '');
   const name = SPELLINGS.find(([pattern]) => pattern.test(letters))?.[1];
   if (name === undefined) report('unknown-transfer-encoding');
@@ -43,7 +46,10 @@ export function codeAll(codec: Codec, chunks: readonly Uint8Array[]): Uint8Array
 }
 
 /** Passes a stream through a codec. */
-export async function* codeStream(codec: Codec, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+export async function* codeStream(
+  codec: Codec,
+  chunks: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
     const output = codec.write(chunk);
     if (output.length > 0) yield output;

@@ -22,7 +22,7 @@ export class UuDecoder implements Codec {
   write(chunk: Uint8Array): Uint8Array {
     const text = binaryOf(chunk);
     let output = '';
-    for (let at = 0; at < text.length; ) {
+    for (let at = 0; at < text.length;) {
       const end = text.indexOf('\n', at) + 1 || text.length;
       output += this.#readFragment(text.slice(at, end));
       at = end;

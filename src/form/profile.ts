@@ -1,0 +1,53 @@
+import { quote } from '../mime/errors.js';
+import type { ParsedHead } from '../mime/parsed-head.js';
+import type { Profile } from '../mime/read/reading.js';
+import { usableBoundary } from '../mime/read/structure.js';
+import { URL_ENCODED, UrlEncodedScanner } from './url-encoded-scanner.js';
+
+/** A server's proxy may inspect a form before the server reads it, so whatever has two readings is refused. */
+export const FORM_PROFILE: Profile = {
+  inspect(head, reading, sink) {
+    const { mediaType, ambiguity, name } = head.description;
+    if (ambiguity !== undefined) {
+      throw head.error(
+        'ambiguous-form',
+        `${head.title} has ${ambiguity}, so it could be read in two ways.`,
+        head.offset,
+      );
+    }
+    if (head.kind === 'multipart') requireBoundary(head);
+    if (head.parent) {
+      if (name === undefined && head.parent.description.mediaType === 'multipart/form-data') {
+        throw head.error(
+          'missing-name',
+          `${head.title} has no name in its Content-Disposition.`,
+          head.offset,
+        );
+      }
+    } else if (mediaType === URL_ENCODED) {
+      head.kind = 'multipart';
+      head.holdsForm = true;
+      return new UrlEncodedScanner(head, reading, sink);
+    } else if (head.kind !== 'multipart') {
+      const found = head.headers.has('content-type')
+        ? `is ${quote(head.headers.get('content-type'))}`
+        : 'is missing';
+      throw head.error(
+        'unsupported-media-type',
+        `The body is no form: its Content-Type ${found}. Send multipart/form-data or ${URL_ENCODED}.`,
+        0,
+      );
+    }
+    return undefined;
+  },
+};
+
+function requireBoundary(head: ParsedHead): void {
+  if (usableBoundary(head) !== undefined) return;
+  const cause = 'The usual cause is a Content-Type set by hand: leave it to the code that writes the body.';
+  throw head.error(
+    'missing-boundary',
+    `${head.title} has no boundary parameter in its Content-Type. ${cause}`,
+    head.offset,
+  );
+}

@@ -1,0 +1,141 @@
+import { allocate, fromBinary, indexOfByte } from '#platform';
+import { binaryOf, byteAt, concat, EQUALS, hexValue, NO_BYTES, SPACE, view } from '../mime/bytes.js';
+import { decodeText } from '../mime/charsets.js';
+import { ignoreDefects } from '../mime/defects.js';
+import { simpleDescription } from '../mime/headers/description.js';
+import type { Field } from '../mime/headers/fields.js';
+import { ParsedHead } from '../mime/parsed-head.js';
+import type { Reading, Scanner, Sink } from '../mime/read/reading.js';
+import { formCharsetScanner } from '../mime/read/structure.js';
+import { dispositionField } from '../mime/write/built-head.js';
+
+export const URL_ENCODED = 'application/x-www-form-urlencoded';
+
+const AMPERSAND = 0x26;
+const PERCENT = 0x25;
+const PLUS = 0x2b;
+
+/** Reads `name=value&…` as it arrives, and tells the sink of each pair as if it were a form's part. */
+export class UrlEncodedScanner implements Scanner {
+  readonly #root: ParsedHead;
+  readonly #reading: Reading;
+  readonly #sink: Sink;
+  #count = 0;
+  #offset = 0;
+  #pairOffset = 0;
+  /** The unescaped name so far, until its pair opens. */
+  #name = '';
+  #field: ParsedHead | undefined;
+  #charsetScanner: Scanner | undefined;
+  #size = 0;
+  /** An escape that the chunk's end has cut. */
+  #held: Uint8Array = NO_BYTES;
+
+  constructor(root: ParsedHead, reading: Reading, sink: Sink) {
+    this.#root = root;
+    this.#reading = reading;
+    this.#sink = sink;
+    root.formCharset = root.label;
+  }
+
+  write(chunk: Uint8Array): void {
+    const input = this.#held.length > 0 ? concat([this.#held, chunk]) : chunk;
+    const cut =
+      input.at(-1) === PERCENT ? 1 : input.at(-2) === PERCENT && hexValue(input.at(-1) ?? 0) >= 0 ? 2 : 0;
+    this.#held = view(input, input.length - cut, input.length);
+    this.#read(view(input, 0, input.length - cut));
+  }
+
+  end(): void {
+    this.#read(this.#held);
+    this.#endPair(this.#offset);
+  }
+
+  #read(input: Uint8Array): void {
+    for (let start = 0; start < input.length;) {
+      const ampersand = indexOfByte(input, AMPERSAND, start);
+      const end = ampersand < 0 ? input.length : ampersand;
+      this.#readPiece(view(input, start, end));
+      if (ampersand >= 0) this.#endPair(this.#offset + end);
+      start = end + 1;
+    }
+    this.#offset += input.length;
+  }
+
+  #readPiece(piece: Uint8Array): void {
+    let field = this.#field;
+    let value = piece;
+    if (!field) {
+      const equals = indexOfByte(piece, EQUALS, 0);
+      this.#name += binaryOf(unescape(equals < 0 ? piece : view(piece, 0, equals)));
+      const limit = this.#reading.headerLimit(this.#root);
+      if (this.#name.length > limit)
+        throw this.#reading.exceeded('maxHeaderBytes', this.#root, this.#pairOffset, limit);
+      if (equals < 0) return;
+      field = this.#open();
+      value = view(piece, equals + 1, piece.length);
+    }
+    if (value.length === 0) return;
+    const bytes = unescape(value);
+    this.#reading.checkSize(field, (this.#size += bytes.length));
+    this.#sink.content(field, bytes);
+    this.#charsetScanner?.write(bytes);
+  }
+
+  #open(): ParsedHead {
+    const field = new UrlEncodedField(
+      this.#root,
+      this.#count++,
+      this.#root.bodyOffset + this.#pairOffset,
+      this.#name,
+    );
+    this.#reading.countPart(field);
+    this.#sink.open(field);
+    this.#charsetScanner = formCharsetScanner(field);
+    return (this.#field = field);
+  }
+
+  #endPair(offset: number): void {
+    const field = this.#field ?? (offset > this.#pairOffset ? this.#open() : undefined);
+    this.#charsetScanner?.end();
+    if (field) this.#sink.close(field);
+    this.#field = this.#charsetScanner = undefined;
+    this.#name = '';
+    this.#size = 0;
+    this.#pairOffset = offset + 1;
+  }
+}
+
+/** A pair has no header block, so its fields are made from its name. */
+class UrlEncodedField extends ParsedHead {
+  readonly #name: Uint8Array;
+
+  constructor(root: ParsedHead, index: number, offset: number, name: string) {
+    super(root.context, root, index, '', offset);
+    this.#name = fromBinary(name);
+    this.redescribe();
+  }
+
+  override redescribe(): void {
+    const name = decodeText(this.#name, this.formCharset, this.context.charset, ignoreDefects);
+    this.description = simpleDescription('text/plain', name, undefined);
+  }
+
+  override originalFields(): readonly Field[] {
+    return [dispositionField('form-data', this.name, undefined)];
+  }
+}
+
+/** Undoes `+` and `%41`. A percent sign that starts no escape stays. */
+function unescape(input: Uint8Array): Uint8Array {
+  const output = allocate(input.length);
+  let written = 0;
+  for (let at = 0; at < input.length; at++) {
+    const byte = byteAt(input, at);
+    const value =
+      byte === PERCENT ? (hexValue(byteAt(input, at + 1)) << 4) | hexValue(byteAt(input, at + 2)) : -1;
+    if (value >= 0) at += 2;
+    output[written++] = value >= 0 ? value : byte === PLUS ? SPACE : byte;
+  }
+  return view(output, 0, written);
+}

@@ -1,0 +1,82 @@
+import { mediaTypeOfExtension } from '#platform';
+import type { ByteSource } from '../byte-source.js';
+import { requireCharset, UTF_8 } from '../charsets.js';
+import { Entity } from '../entity.js';
+import { NO_PARAMETERS } from '../headers/description.js';
+import { MimeHeaders } from '../headers/headers.js';
+import { PartBase } from '../part-base.js';
+import type { Part } from '../part.js';
+import { isBlob } from '../puller.js';
+import { type Content, isPart, sourceOf, TextSource } from './content.js';
+import { decoded } from './leaf-writer.js';
+import { checkText, type PartOptions } from './options.js';
+import { buildHead, type ContentType, readContentType } from './part-head.js';
+import { serializeAsContent } from './serialize.js';
+
+const PLAIN_TEXT: ContentType = {
+  mediaType: 'text/plain',
+  parameters: /* @__PURE__ */ new Map([['charset', UTF_8]]),
+  implied: true,
+};
+const OCTET_STREAM: ContentType = { mediaType: 'application/octet-stream', parameters: NO_PARAMETERS };
+
+/** What content brings of its own. */
+interface Lent {
+  source: ByteSource;
+  type?: ContentType | undefined;
+  name?: string | undefined;
+  filename?: string | undefined;
+}
+
+/** Builds a leaf. Another part lends its type, name and filename, and is encoded afresh. */
+export function part(content: Content, options: PartOptions = {}): Entity {
+  const headers = options.headers && new MimeHeaders(options.headers);
+  const contentType = options.contentType ?? headers?.get('content-type');
+  const lent = typeof content === 'string' ? undefined : borrow(content, options.size);
+  const known =
+    contentType === undefined
+      ? (lent?.type ?? typeByName(options.filename ?? lent?.filename))
+      : readContentType(contentType);
+  const type = withCharset(known ?? (lent ? OCTET_STREAM : PLAIN_TEXT), options.charset, !lent);
+  const source = lent?.source ?? new TextSource(content as string, type.parameters.get('charset') ?? UTF_8);
+  return new Entity('leaf', buildHead(type, options, headers, lent), { content: source, encoding: 'binary' });
+}
+
+function borrow(content: unknown, size: number | undefined): Lent {
+  if (isPart(content)) return borrowFromPart(content, size);
+  const source = sourceOf(content, size);
+  if (!isBlob(content)) return { source };
+  const { name } = content as Partial<File>;
+  return { source, type: content.type === '' ? undefined : readContentType(content.type), filename: name };
+}
+
+function borrowFromPart(lender: Part, size: number | undefined): Lent {
+  const { name, filename, mediaType, charset } = lender;
+  if (lender instanceof Entity && lender.kind === 'multipart') {
+    const { source, contentType = mediaType } = serializeAsContent(lender);
+    return { source, type: readContentType(contentType), name, filename };
+  }
+  const parameters = new Map(lender.parameters);
+  parameters.delete('name');
+  if (charset !== undefined) parameters.set('charset', charset);
+  const implied = mediaType === 'text/plain' && charset === undefined && !lender.headers.has('content-type');
+  const body =
+    lender instanceof PartBase && (lender instanceof Entity || size === undefined) ? lender.body : undefined;
+  const source = body ? decoded(body.content, body.encoding) : sourceOf(lender, size);
+  return { source, type: { mediaType, parameters, implied }, name, filename };
+}
+
+function typeByName(filename: string | undefined): ContentType | undefined {
+  checkText('filename', filename);
+  const extension = filename === undefined ? undefined : /\.([a-z\d]{1,20})$/i.exec(filename)?.[1];
+  const mediaType = extension === undefined ? undefined : mediaTypeOfExtension(extension.toLowerCase());
+  return mediaType === undefined ? undefined : { mediaType, parameters: NO_PARAMETERS };
+}
+
+/** A string of a text type is always labelled; other content only if the caller says what it is in. */
+function withCharset(type: ContentType, chosen: string | undefined, isString: boolean): ContentType {
+  const needsLabel = isString && type.mediaType.startsWith('text/') && !type.parameters.has('charset');
+  const charset = chosen ?? (needsLabel ? UTF_8 : undefined);
+  if (charset === undefined || (requireCharset(charset) === UTF_8 && type === PLAIN_TEXT)) return type;
+  return { mediaType: type.mediaType, parameters: new Map([...type.parameters, ['charset', charset]]) };
+}

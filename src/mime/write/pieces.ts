@@ -1,0 +1,46 @@
+import type { ByteSource } from '../byte-source.js';
+import type { Puller } from '../puller.js';
+import type { Codec } from '../transfer/codec.js';
+
+/** Content that is read, and perhaps encoded or checked, only as it is written. */
+export interface Flow {
+  readonly source: ByteSource;
+  /** Each makes a codec for one pass. */
+  readonly codecs: readonly (() => Codec)[];
+  /** After the codecs. */
+  readonly size: number | undefined;
+  /** Whether it comes out as short lines of ASCII. */
+  readonly isEncoded: boolean;
+}
+
+/** Children that arrive while writing. */
+export interface Arrivals {
+  open(): Puller;
+  /** The pieces of one child, with the delimiter after it. */
+  plan(child: unknown): Piece[];
+  release(): void;
+}
+
+/** A payload is a list of these. A string is a binary string. */
+export type Piece = string | Uint8Array | Flow | Arrivals;
+
+export const isBytes = (piece: Piece): piece is string | Uint8Array =>
+  typeof piece === 'string' || piece instanceof Uint8Array;
+
+export function sizeOf(pieces: readonly Piece[]): number | undefined {
+  let total = 0;
+  for (const piece of pieces) {
+    const size = isBytes(piece) ? piece.length : 'source' in piece ? piece.size : undefined;
+    if (size === undefined) return undefined;
+    total += size;
+  }
+  return total;
+}
+
+export function isReplayable(pieces: readonly Piece[]): boolean {
+  return pieces.every((piece) => isBytes(piece) || ('source' in piece && piece.source.replayable));
+}
+
+export function releaseAll(pieces: readonly Piece[]): void {
+  for (const piece of pieces) if (!isBytes(piece)) ('source' in piece ? piece.source : piece).release?.();
+}
