@@ -11,7 +11,7 @@ function project(platform: 'node' | 'web', exclude: string[]) {
       name: platform,
       env: { MIMETREE_PLATFORM: platform },
       include: ['test/**/*.test.ts'],
-      exclude: ['test/interop/**', 'test/package/**', ...exclude],
+      exclude: ['test/interop/**', 'test/package/**', 'test/runtimes/**', ...exclude],
       testTimeout: 60_000,
     },
   };
