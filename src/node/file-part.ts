@@ -1,0 +1,25 @@
+import { createReadStream } from 'node:fs';
+import { access, constants, stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { Entity } from '../mime/entity.js';
+import { MimeError, quote } from '../mime/errors.js';
+import type { PartOptions } from '../mime/write/options.js';
+import { part } from '../mime/write/part.js';
+import { absolutePath } from './paths.js';
+
+/**
+ * A part for a file, named and typed after it. The file is opened anew each time that the part is written,
+ * and must then have the size that it has now. A pipe has no size, and is read once.
+ */
+export async function filePart(path: string | URL, options: PartOptions = {}): Promise<Entity> {
+  const file = absolutePath('file', path);
+  const stats = await stat(file);
+  if (stats.isDirectory()) throw new MimeError('invalid-argument', `${quote(path)} is a folder, not a file.`);
+  // Better to fail here than half-way through a request.
+  await access(file, constants.R_OK);
+
+  const named = { ...options, filename: options.filename ?? basename(file) };
+  const open = (): AsyncIterable<Uint8Array> => createReadStream(file);
+  if (stats.isFile()) return part(open, { ...named, size: options.size ?? stats.size });
+  return part({ [Symbol.asyncIterator]: () => open()[Symbol.asyncIterator]() }, named);
+}

@@ -1,0 +1,4 @@
+export { extract, type ExtractedFile } from './extract.js';
+export { filePart } from './file-part.js';
+export { saveTo } from './save-to.js';
+export { tempFiles, type TempFilesOptions } from './temp-files.js';

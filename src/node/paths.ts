@@ -1,0 +1,21 @@
+import { randomBytes } from 'node:crypto';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { MimeError } from '../mime/errors.js';
+
+/** A caller's path, made proof against a later change of the working directory. */
+export function absolutePath(what: string, path: unknown): string {
+  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return resolve(path);
+  throw new MimeError('invalid-argument', `The ${what} must be a path or a file: URL.`);
+}
+
+/** A file name that nobody can guess, and that shows where it came from. */
+export function randomName(): string {
+  return `mimetree-${randomBytes(16).toString('hex')}`;
+}
+
+/** The code of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}

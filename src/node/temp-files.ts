@@ -1,0 +1,90 @@
+import { createReadStream, openAsBlob } from 'node:fs';
+import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MimeError } from '../mime/errors.js';
+import type { Store, StoredContent } from '../mime/store.js';
+import { absolutePath, randomName } from './paths.js';
+
+/** Options of `tempFiles`. */
+export interface TempFilesOptions {
+  /** Made if it is missing. Default: the system's folder for temporary files. */
+  directory?: string | URL | undefined;
+  /** Content larger than this many bytes goes to disk. Default 256 KiB. */
+  threshold?: number | undefined;
+  /** The most that this store holds at one time, over all the reads that share it. Default 16 GiB. */
+  maxDiskBytes?: number | undefined;
+}
+
+/** A store that puts large content in files of mode 0600 with random names, until they are disposed of. */
+export function tempFiles(options: TempFilesOptions = {}): Store {
+  const directory = absolutePath('directory', options.directory ?? tmpdir());
+  const threshold = byteCount('threshold', options.threshold ?? 256 * 1024);
+  const maxDiskBytes = byteCount('maxDiskBytes', options.maxDiskBytes ?? 16 * 1024 ** 3);
+  let held = 0;
+
+  const hold = (bytes: number): void => {
+    if (held + bytes > maxDiskBytes) {
+      throw new MimeError(
+        'limit-exceeded',
+        `The temporary files would take more than maxDiskBytes (${maxDiskBytes}). Raise the limit, or send less.`,
+      );
+    }
+    held += bytes;
+  };
+
+  return {
+    threshold,
+    async create() {
+      await mkdir(directory, { recursive: true, mode: 0o700 });
+      const path = join(directory, randomName());
+      return tempFile(path, await open(path, 'wx', 0o600), hold);
+    },
+  };
+}
+
+/** `hold` is told of the bytes that are taken and, as a negative number, of those given back. */
+function tempFile(path: string, handle: FileHandle, hold: (bytes: number) => void): StoredContent {
+  const readers = new Set<{ destroy(error: Error): unknown }>();
+  let size = 0;
+  return {
+    async append(chunk) {
+      hold(chunk.length);
+      size += chunk.length;
+      await handle.appendFile(chunk);
+    },
+    // A form of many files must not hold a descriptor for each.
+    finish: () => handle.close(),
+    async *read() {
+      // The error of a reader that has been left half-way has nobody to hear it.
+      const reader = createReadStream(path).on('error', () => undefined);
+      readers.add(reader);
+      try {
+        yield* reader as AsyncIterable<Uint8Array>;
+      } finally {
+        readers.delete(reader);
+      }
+    },
+    async blob() {
+      const blob = await openAsBlob(path);
+      // Some versions of Node keep a Blob's size in 32 bits, and would cut the file short.
+      if (blob.size === size) return blob;
+      throw new MimeError('not-in-memory', `This Node cannot make a File of ${size} bytes. Use stream().`);
+    },
+    async dispose() {
+      for (const reader of readers) {
+        reader.destroy(new MimeError('disposed', 'This content was disposed of while it was being read.'));
+      }
+      hold(-size);
+      await handle.close().finally(() => rm(path, { force: true }));
+    },
+  };
+}
+
+function byteCount(option: string, value: number): number {
+  if (value === Infinity || (Number.isInteger(value) && value >= 0)) return value;
+  throw new MimeError(
+    'invalid-argument',
+    `The option ${option} must be a whole number from 0 up, or Infinity.`,
+  );
+}
