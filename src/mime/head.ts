@@ -36,9 +36,10 @@ export abstract class Head {
 
   get headers(): MimeHeaders {
     if (!this.#headers) {
-      this.#headers = new MimeHeaders();
-      this.#headers.fields = this.#original = this.#described = this.originalFields();
-      this.#headers.charset = this.headerCharset;
+      const headers = new MimeHeaders();
+      headers.fields = this.#original = this.#described = this.originalFields();
+      headers.charset = this.headerCharset;
+      this.#headers = headers;
     }
     return this.#headers;
   }
