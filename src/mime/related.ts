@@ -32,7 +32,7 @@ export function resolveReference(related: Entity, uri: string): Entity | undefin
   const reference = uri.trim();
   if (/^cid:/i.test(reference)) {
     const written = withoutBrackets(reference.slice('cid:'.length));
-    const found = [withoutBrackets(unescape(written)), written].flatMap((id) =>
+    const found = [withoutBrackets(unescapeUri(written)), written].flatMap((id) =>
       candidates.filter((entity) => entity.contentId === id),
     );
     if (found[0]) return found[0];
@@ -65,9 +65,10 @@ function resolve(reference: string | undefined, base: string): string | undefine
 
 /** Without the fragment, the escapes, and the blanks that folding leaves in a long address. */
 function comparable(address: string | undefined): string | undefined {
-  return address === undefined ? undefined : unescape(address.split('#', 1)[0] ?? '').replace(/\s/g, '');
+  return address === undefined ? undefined : unescapeUri(address.split('#', 1)[0] ?? '').replace(/\s/g, '');
 }
 
-function unescape(text: string): string {
+/** Undoes percent escapes. Unlike `decodeURIComponent`, it never fails. */
+export function unescapeUri(text: string): string {
   return decodeHeaderBytes(percentDecode(utf8Binary(text)), undefined);
 }

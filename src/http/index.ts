@@ -1,0 +1,3 @@
+export { type ByteRange, byteRanges, readRange } from './ranges.js';
+export { readRequest, readResponse } from './read.js';
+export { httpPart } from './write.js';
