@@ -58,7 +58,7 @@ export function saverInto(directory: string): (part: StreamedPart) => Promise<Ex
 /** `part-2.1.png`, or `title.txt` for a form's field. */
 function nameByType({ name, path, mediaType }: StreamedPart): string {
   const extension = extensionOfMediaType(mediaType) ?? (mediaType.startsWith('text/') ? 'txt' : 'bin');
-  const place = `part-${path.map((index) => index + 1).join('.') || 1}`;
+  const place = path.length === 0 ? 'part' : `part-${path.map((index) => index + 1).join('.')}`;
   return shorten(`${safeFilename(name ?? '') ?? place}.${extension}`, LONGEST_NAME);
 }
 

@@ -1,0 +1,59 @@
+import { constants } from 'node:os';
+import type { ParsedHead } from '../mime/parsed-head.js';
+import type { Setup } from '../mime/read/feed.js';
+import { PartStream } from '../mime/read/stream-parts.js';
+import { saverInto } from '../node/extract.js';
+import { type Command, readArguments } from './command.js';
+import { mentionDefects } from './damage.js';
+import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
+import { type Host, printable, type Terminal } from './terminal.js';
+
+export const extract: Command = {
+  synopsis: '[FILE] [FOLDER]',
+  summary: 'Save every part as a file, and print the paths',
+  details: `${INPUT_HELP}
+FOLDER is made if it is missing; the default is the current one. Nothing is overwritten.`,
+
+  run(args, terminal) {
+    const { values, positionals } = readArguments(args, INPUT_FLAGS, 2);
+    const [file, folder = '.'] = positionals;
+    return untilInterrupted(terminal.host, async (signal) => {
+      await saveAll(await openInput(file, values, terminal, signal), folder, terminal);
+    });
+  },
+};
+
+/** Keeps the root, for the defects of containers that have no leaves. */
+class RootedStream extends PartStream {
+  root: ParsedHead | undefined;
+
+  override open(head: ParsedHead): void {
+    this.root ??= head;
+    super.open(head);
+  }
+}
+
+async function saveAll(setup: Setup, folder: string, terminal: Terminal): Promise<void> {
+  const save = saverInto(folder);
+  const parts = new RootedStream(setup);
+  for await (const part of parts) await terminal.write(`${printable((await save(part)).path)}\n`);
+  mentionDefects(parts.root, terminal);
+}
+
+/** Turns a signal into an abort, so that half a file is removed, and then into the shell's code for it. */
+async function untilInterrupted(host: Host, work: (signal: AbortSignal) => Promise<void>): Promise<number> {
+  const controller = new AbortController();
+  const listeners = (['SIGHUP', 'SIGINT', 'SIGTERM'] as const).map(
+    (name) => [name, () => controller.abort(128 + constants.signals[name])] as const,
+  );
+  for (const [name, listener] of listeners) host.once(name, listener);
+  try {
+    await work(controller.signal);
+    return 0;
+  } catch (error) {
+    if (controller.signal.aborted) return controller.signal.reason as number;
+    throw error;
+  } finally {
+    for (const [name, listener] of listeners) host.off(name, listener);
+  }
+}

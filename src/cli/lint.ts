@@ -1,0 +1,85 @@
+import { indexOfByte } from '#platform';
+import { LF } from '../mime/bytes.js';
+import type { Defect } from '../mime/defects.js';
+import { MimeError } from '../mime/errors.js';
+import type { ParsedHead } from '../mime/parsed-head.js';
+import type { Setup } from '../mime/read/feed.js';
+import { type Command, readArguments, UsageError } from './command.js';
+import { defectFinder } from './damage.js';
+import { explain } from './explain.js';
+import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
+import { partNumber, survey } from './survey.js';
+import { printable, type Terminal } from './terminal.js';
+
+export const lint: Command = {
+  synopsis: '[FILE...]',
+  summary: 'List the defects with line and offset; exit with 1 if there are any',
+  details: INPUT_HELP,
+
+  async run(args, terminal) {
+    const { values, positionals } = readArguments(args, INPUT_FLAGS);
+    let exitCode = 0;
+    for (const file of positionals.length > 0 ? positionals : [undefined]) {
+      const label = file === undefined || file === '-' ? '(stdin)' : file;
+      try {
+        if (await report(label, await openInput(file, values, terminal), terminal)) exitCode = 1;
+      } catch (error) {
+        // One bad file is no reason to leave the others unchecked.
+        if (error instanceof UsageError) throw error;
+        terminal.tell(`mimetree: ${explain(error)}`);
+        exitCode = 1;
+      }
+    }
+    return exitCode;
+  },
+};
+
+type Finding = Pick<Defect, 'offset' | 'path' | 'message'> & { code: string };
+
+/** Prints what is wrong with one input, the error that ends it included, and says whether anything is. */
+async function report(label: string, setup: Setup, terminal: Terminal): Promise<boolean> {
+  const findDefects = defectFinder();
+  const lines = new LineIndex();
+  const findings = new Set<Finding>();
+  let root: ParsedHead | undefined;
+  try {
+    for await (const sighting of survey(setup)) {
+      // The bytes inside a transfer-encoded message are not the file's.
+      if (!sighting.head.pinned) lines.add(sighting.raw);
+      for (const defect of findDefects(sighting)) findings.add(defect);
+      root ??= sighting.head;
+    }
+  } catch (error) {
+    if (!(error instanceof MimeError)) throw error;
+    const { code, offset = 0, path = [] } = error;
+    // The entities that were still open have not told of theirs.
+    for (const defect of root?.defects ?? []) findings.add(defect);
+    findings.add({ code, offset, path, message: explain(error) });
+  }
+  for (const { code, offset, path, message } of [...findings].sort((a, b) => a.offset - b.offset)) {
+    const place = terminal.paint('bold', `${label}:${lines.lineAt(offset)}:`);
+    const detail = printable(`${message} (part ${partNumber(path)}, offset ${offset})`);
+    await terminal.write(`${place} ${terminal.paint('yellow', code)}: ${detail}\n`);
+  }
+  return findings.size > 0;
+}
+
+/** Turns offsets into line numbers, for input that cannot be read twice. */
+class LineIndex {
+  readonly #ends: number[] = [];
+  #size = 0;
+  #line = 0;
+
+  add(bytes: Uint8Array): void {
+    for (let at = indexOfByte(bytes, LF, 0); at >= 0; at = indexOfByte(bytes, LF, at + 1)) {
+      this.#ends.push(this.#size + at);
+    }
+    this.#size += bytes.length;
+  }
+
+  /** Counts from 1. Offsets must be asked for in ascending order. */
+  lineAt(offset: number): number {
+    while ((this.#ends[this.#line] ?? Infinity) < offset) this.#line++;
+    return this.#line + 1;
+  }
+}

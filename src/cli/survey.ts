@@ -1,0 +1,74 @@
+import { fromBinary } from '#platform';
+import { NO_BYTES } from '../mime/bytes.js';
+import type { ParsedHead } from '../mime/parsed-head.js';
+import { Feed, type Setup, STEP_BYTES } from '../mime/read/feed.js';
+import type { Sink } from '../mime/read/reading.js';
+import type { Codec } from '../mime/transfer/codec.js';
+import { createDecoder, needsDecoding } from '../mime/transfer/encodings.js';
+
+/** One step through the input. Unlike `streamParts`, it tells of containers and of the bytes between parts. */
+export interface Sighting {
+  readonly type: 'open' | 'body' | 'close';
+  readonly head: ParsedHead;
+  /** As read: the header block on opening, and then the body's own bytes, without those of its children. */
+  readonly raw: Uint8Array;
+  /** Transfer-decoded, where `hasContent(head)`. */
+  readonly content: Uint8Array;
+}
+
+/** Whether an entity's body is content of its own, rather than the sum of its children. */
+export function hasContent(head: ParsedHead): boolean {
+  return head.kind === 'leaf' || head.isEncodedMessage;
+}
+
+/** `2.1` for the first child of the second, as in error messages. The root is `0`. */
+export function partNumber(path: readonly number[]): string {
+  return path.map((index) => index + 1).join('.') || '0';
+}
+
+/** Streams through the input, holding one step of it. What came before a failure is told first. */
+export async function* survey(setup: Setup): AsyncGenerator<Sighting> {
+  const feed = new Feed(setup);
+  const log = new Log();
+  try {
+    feed.start(log);
+    while (!feed.done) {
+      try {
+        await feed.step(STEP_BYTES);
+      } finally {
+        yield* log.sightings.splice(0);
+      }
+    }
+  } finally {
+    feed.release();
+  }
+}
+
+class Log implements Sink {
+  readonly sightings: Sighting[] = [];
+  readonly #decoders = new Map<ParsedHead, Codec>();
+
+  open(head: ParsedHead): void {
+    const encoding = head.description.transferEncoding;
+    if (hasContent(head) && needsDecoding(encoding)) {
+      const decoder = createDecoder(encoding, (code, at) => head.reportContent(code, at));
+      this.#decoders.set(head, decoder);
+    }
+    this.sightings.push({ type: 'open', head, raw: fromBinary(head.block), content: NO_BYTES });
+  }
+
+  content(head: ParsedHead, raw: Uint8Array): void {
+    const content = hasContent(head) ? (this.#decoders.get(head)?.write(raw) ?? raw) : NO_BYTES;
+    this.sightings.push({ type: 'body', head, raw, content });
+  }
+
+  delimiter(head: ParsedHead, lineEnd: string, delimiter: string): void {
+    this.content(head, fromBinary(lineEnd + delimiter));
+  }
+
+  close(head: ParsedHead): void {
+    const content = this.#decoders.get(head)?.end() ?? NO_BYTES;
+    this.#decoders.delete(head);
+    this.sightings.push({ type: 'close', head, raw: NO_BYTES, content });
+  }
+}
