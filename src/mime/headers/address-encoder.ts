@@ -21,16 +21,14 @@ export function encodeAddresses(list: string, wordLength: number): string {
   };
 
   let encoded = '';
-  let pending: AddressToken[] = [];
-  for (const token of tokenizeAddresses(list)) {
-    if (token.kind === 'angle' || token.kind === ':') encoded += phrase(pending) + token.raw;
-    else if (token.kind === ',' || token.kind === ';')
-      encoded += verbatim(pending) + (token.kind === ',' ? ',' : ';');
-    else {
-      pending.push(token);
-      continue;
-    }
-    pending = [];
+  const pending: AddressToken[] = [];
+  const tokens = tokenizeAddresses(list);
+  for (const [index, token] of tokens.entries()) {
+    if (token.kind === 'angle' || token.kind === ':') encoded += phrase(pending.splice(0)) + token.raw;
+    else if (token.kind === ',' || token.kind === ';') encoded += verbatim(pending.splice(0)) + token.raw;
+    else pending.push(token);
+    // A line can fold only at a blank.
+    if (token.kind === ',' && list.length > wordLength && tokens[index + 1]?.kind !== 'blank') encoded += ' ';
   }
   return encoded + verbatim(pending);
 }

@@ -74,9 +74,12 @@ export function rawParameter(name: string, value: string, charset: string, folds
   return fits ? [whole] : extendedParameter(name, value, charset, folds);
 }
 
-/** As the HTML standard has browsers write it: raw bytes in quotes, with three of them escaped. */
-export function formParameter(name: string, value: string, charset: string): string {
-  if (!/[^ !#-~]/.test(value) && charset === UTF_8) return `${name}="${value}"`;
+/**
+ * As the HTML standard has browsers write it: raw bytes in quotes, with three of them escaped. Where another
+ * parameter follows, a last backslash is doubled too, or a reader would take the two for one value.
+ */
+export function formParameter(name: string, value: string, charset: string, isFollowed: boolean): string {
+  if (!/[^ !#-[\]-~]/.test(value) && charset === UTF_8) return `${name}="${value}"`;
   const binary = charset === UTF_8 ? utf8Binary(value) : binaryOf(encodeText(value, charset));
   if (binary.includes('\0')) {
     throw new MimeError(
@@ -84,7 +87,9 @@ export function formParameter(name: string, value: string, charset: string): str
       `The ${name} ${quote(value)} holds a NUL, which a form cannot carry.`,
     );
   }
-  return `${name}="${binary.replace(/["\r\n]/g, (character) => hexEscape('%', character))}"`;
+  const escaped = binary.replace(/["\r\n]/g, (character) => hexEscape('%', character));
+  const escapesQuote = isFollowed && escaped.replaceAll('\\\\', '').endsWith('\\');
+  return `${name}="${escaped}${escapesQuote ? '\\' : ''}"`;
 }
 
 /** The pieces of a whole value such as `text/plain; charset=utf-8`. */

@@ -32,6 +32,11 @@ export function checkNesting(boundary: string, enclosing: readonly string[]): vo
   if (clashes) throw collision(boundary, 'is also that of an enclosing multipart');
 }
 
+/** Throws if a line of content that is in memory starts with the delimiter of one of these boundaries. */
+export function checkContent(chunks: readonly Uint8Array[], boundaries: readonly string[]): void {
+  for (const guard of boundaries.map(collisionGuard)) for (const chunk of chunks) guard.write(chunk);
+}
+
 /** Passes content through, and throws if a line of it starts with this boundary's delimiter. */
 export function collisionGuard(boundary: string): Codec {
   const needle = fromBinary(`\n--${boundary}`);

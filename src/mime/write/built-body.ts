@@ -1,5 +1,5 @@
 import type { Body, ByteSource } from '../byte-source.js';
-import type { Entity } from '../entity.js';
+import { Entity } from '../entity.js';
 import type { Puller } from '../puller.js';
 
 /** Children that a builder was given as an asynchronous iterable. */
@@ -25,13 +25,14 @@ export class ContainerBody implements Body {
   }
 }
 
-/** Lets go of every one-shot source in a tree that will not be written. */
-export function releaseTree(root: Entity): void {
+/** Lets go of every one-shot source in a tree that will not be written, whatever else is wrong with it. */
+export function releaseTree(root: unknown): void {
   // A set, since a tree that contains itself is one reason not to be written.
-  const entities = new Set([root]);
-  for (const { kind, body, children } of entities) {
-    if (body instanceof ContainerBody) body.late?.release();
-    else if (kind === 'leaf') body.content.release?.();
-    for (const child of children) if ((child as Partial<Entity> | undefined)?.body) entities.add(child);
+  const seen = new Set([root]);
+  for (const entity of seen) {
+    if (!(entity instanceof Entity)) continue;
+    if (entity.body instanceof ContainerBody) entity.body.late?.release();
+    else if (entity.kind === 'leaf') entity.body.content.release?.();
+    for (const child of entity.children) seen.add(child);
   }
 }

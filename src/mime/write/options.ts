@@ -2,6 +2,7 @@ import { requireCharset } from '../charsets.js';
 import { MimeError, quote } from '../errors.js';
 import type { HeadersLike } from '../headers/headers.js';
 import { TOKEN } from '../headers/parameter-encoder.js';
+import { has } from '../puller.js';
 
 /** Options of `part` and `embed`. */
 export interface PartOptions {
@@ -46,24 +47,36 @@ export interface WriteOptions {
   onProgress?: ((progress: { bytes: number; total: number | undefined }) => void) | undefined;
 }
 
+export const invalidArgument = (message: string): MimeError => new MimeError('invalid-argument', message);
+
+export function checkOptions(options: unknown): void {
+  if (typeof options !== 'object' || options === null)
+    throw invalidArgument('The options must be an object.');
+}
+
 export function checkChoice(option: string, value: string | undefined, choices: readonly string[]): void {
   if (value === undefined || choices.includes(value)) return;
-  throw new MimeError('invalid-argument', `The option ${option} must be one of ${choices.join(', ')}.`);
+  throw invalidArgument(`The option ${option} must be one of ${choices.join(', ')}.`);
 }
 
 export function checkText(option: string, value: unknown): void {
   if (value === undefined || typeof value === 'string') return;
-  throw new MimeError('invalid-argument', `The option ${option} must be a string.`);
+  throw invalidArgument(`The option ${option} must be a string.`);
 }
 
 /** For text that goes into a header with no way to quote it. */
-export function checkToken(what: string, value: string): void {
-  checkText(what, value);
+export function checkToken(what: string, value: unknown): void {
   if (typeof value !== 'string' || !TOKEN.test(value))
     throw new MimeError('invalid-header', `${quote(value)} is not a valid ${what}.`);
 }
 
-export function checkWriteOptions({ filenameEncoding, filenameCharset }: WriteOptions): void {
+export function checkWriteOptions(options: WriteOptions): void {
+  checkOptions(options);
+  const { filenameEncoding, filenameCharset, signal, onProgress } = options;
+  if (signal && !has(signal, 'addEventListener'))
+    throw invalidArgument('The option signal must be an AbortSignal.');
+  if (onProgress && typeof onProgress !== 'function')
+    throw invalidArgument('The option onProgress must be a function.');
   checkChoice('filenameEncoding', filenameEncoding, ['utf8', 'rfc2231', 'rfc2047', 'both']);
   if (filenameCharset === undefined) return;
   requireCharset(filenameCharset);

@@ -8,8 +8,8 @@ import { PartBase } from '../part-base.js';
 import type { Part } from '../part.js';
 import { isBlob } from '../puller.js';
 import { type Content, isPart, sourceOf, TextSource } from './content.js';
-import { decoded } from './leaf-writer.js';
-import { checkText, type PartOptions } from './options.js';
+import { decoded } from './plan-leaf.js';
+import { checkOptions, checkText, type PartOptions } from './options.js';
 import { buildHead, type ContentType, readContentType } from './part-head.js';
 import { serializeAsContent } from './serialize.js';
 
@@ -30,6 +30,7 @@ interface Lent {
 
 /** Builds a leaf. Another part lends its type, name and filename, and is encoded afresh. */
 export function part(content: Content, options: PartOptions = {}): Entity {
+  checkOptions(options);
   const headers = options.headers && new MimeHeaders(options.headers);
   const contentType = options.contentType ?? headers?.get('content-type');
   const lent = typeof content === 'string' ? undefined : borrow(content, options.size);
@@ -70,7 +71,9 @@ function typeByName(filename: string | undefined): ContentType | undefined {
   checkText('filename', filename);
   const extension = filename === undefined ? undefined : /\.([a-z\d]{1,20})$/i.exec(filename)?.[1];
   const mediaType = extension === undefined ? undefined : mediaTypeOfExtension(extension.toLowerCase());
-  return mediaType === undefined ? undefined : { mediaType, parameters: NO_PARAMETERS };
+  // A multipart type is of no use without its boundary, which a name does not tell.
+  if (mediaType === undefined || mediaType.startsWith('multipart/')) return undefined;
+  return { mediaType, parameters: NO_PARAMETERS };
 }
 
 /** A string of a text type is always labelled; other content only if the caller says what it is in. */

@@ -2,9 +2,10 @@ import { reopenableBody } from '#platform';
 import { collect } from '../byte-source.js';
 import { toWebStream } from '../web-stream.js';
 import { usedUp } from './content.js';
-import { chunksOf, Emission } from './emit.js';
+import { Emission } from './emission.js';
+import { chunksOf } from './flow.js';
 import type { WriteOptions } from './options.js';
-import { isBytes, isReplayable, type Piece, sizeOf } from './pieces.js';
+import { isFlow, isReplayable, type Piece, sizeOf } from './pieces.js';
 
 /** A serialized entity. Iterating gives its bytes, which are made as they are read. */
 export interface Payload extends AsyncIterable<Uint8Array> {
@@ -70,18 +71,18 @@ export class PiecesPayload implements Payload {
   }
 
   toRequestInit(init: RequestInit = {}): RequestInit {
-    // To be able to follow a redirect, Node's fetch keeps every byte that it sends. A stream cannot be sent again anyway.
-    const defaults = this.replayable ? {} : { redirect: 'error' as const, window: null };
-    const body = this.replayable
+    const { signal } = this.#options;
+    const reopenable = this.replayable
       ? (reopenableBody(this.size, () => this.stream()) ?? this.#blob())
       : undefined;
     return {
-      method: 'POST',
-      ...defaults,
-      ...(this.#options.signal && { signal: this.#options.signal }),
+      // To be able to follow a redirect, Node's fetch keeps every byte that it sends. A stream cannot be sent again anyway.
+      ...(!this.replayable && { redirect: 'error', window: null }),
+      ...(signal && { signal }),
       ...init,
+      method: init.method ?? 'POST',
       headers: this.#over(init.headers),
-      body: body ?? this.stream(),
+      body: reopenable ?? this.stream(),
       duplex: 'half',
     };
   }
@@ -105,7 +106,7 @@ export class PiecesPayload implements Payload {
   #blob(): Blob | undefined {
     const parts: (Blob | Uint8Array<ArrayBuffer>)[] = [];
     for (const piece of this.#pieces) {
-      const blob = !isBytes(piece) && 'source' in piece && piece.codecs.length === 0 && piece.source.blob?.();
+      const blob = isFlow(piece) && piece.codecs.length === 0 && piece.source.blob?.();
       const found =
         blob instanceof Blob ? [blob] : (chunksOf(piece) as Uint8Array<ArrayBuffer>[] | undefined);
       if (!found) return undefined;

@@ -18,6 +18,8 @@ export interface Arrivals {
   open(): Puller;
   /** The pieces of one child, with the delimiter after it. */
   plan(child: unknown): Piece[];
+  /** Lets go of a child that came too late to be written. */
+  readonly discard: (child: unknown) => void;
   release(): void;
 }
 
@@ -27,10 +29,12 @@ export type Piece = string | Uint8Array | Flow | Arrivals;
 export const isBytes = (piece: Piece): piece is string | Uint8Array =>
   typeof piece === 'string' || piece instanceof Uint8Array;
 
+export const isFlow = (piece: Piece): piece is Flow => !isBytes(piece) && 'source' in piece;
+
 export function sizeOf(pieces: readonly Piece[]): number | undefined {
   let total = 0;
   for (const piece of pieces) {
-    const size = isBytes(piece) ? piece.length : 'source' in piece ? piece.size : undefined;
+    const size = isBytes(piece) ? piece.length : isFlow(piece) ? piece.size : undefined;
     if (size === undefined) return undefined;
     total += size;
   }
@@ -38,9 +42,12 @@ export function sizeOf(pieces: readonly Piece[]): number | undefined {
 }
 
 export function isReplayable(pieces: readonly Piece[]): boolean {
-  return pieces.every((piece) => isBytes(piece) || ('source' in piece && piece.source.replayable));
+  return pieces.every((piece) => isBytes(piece) || (isFlow(piece) && piece.source.replayable));
 }
 
 export function releaseAll(pieces: readonly Piece[]): void {
-  for (const piece of pieces) if (!isBytes(piece)) ('source' in piece ? piece.source : piece).release?.();
+  for (const piece of pieces) {
+    if (isFlow(piece)) piece.source.release?.();
+    else if (!isBytes(piece)) piece.release();
+  }
 }

@@ -1,0 +1,47 @@
+import type { Head } from '../head.js';
+import { type Field, isNamed, withField } from '../headers/fields.js';
+import { formatValue } from '../headers/parameter-encoder.js';
+import { ParsedHead } from '../parsed-head.js';
+import { dispositionField, ownField } from './built-head.js';
+import { requireName } from './form-head.js';
+import type { Place, Role } from './place.js';
+import type { Needs } from './plan.js';
+
+/** A head's own fields, with those that its body and its place call for. */
+export function neededFields(head: Head, needs: Needs, role: Role, place: Place): readonly Field[] {
+  let fields = withType(head, needs.boundary, role, place);
+  if (needs.transferEncoding !== undefined) {
+    fields = withField(fields, ownField('Content-Transfer-Encoding', needs.transferEncoding));
+  }
+  if (place.inForm && role !== 'kept') fields = asFormPart(fields, head);
+  const isNew = !(head instanceof ParsedHead) || head.outsideFields !== undefined;
+  return role === 'message' && isNew ? withMimeVersion(fields) : fields;
+}
+
+/** Says the boundary; and for a part that has moved, what its old surroundings said for it. */
+function withType(head: Head, boundary: string | undefined, role: Role, place: Place): readonly Field[] {
+  const { fields } = head.headers;
+  const { mediaType, parameters } = head.description;
+  const own = fields.find((field) => isNamed(field, 'content-type'));
+  const label = place.belowForm ? undefined : head.label;
+  const losesDefault = role !== 'kept' && !own && (mediaType !== place.defaultType || label !== undefined);
+  if (boundary === undefined && !losesDefault) return fields;
+  const all = new Map(parameters);
+  if (label !== undefined && !all.has('charset')) all.set('charset', label);
+  if (boundary !== undefined) all.set('boundary', boundary);
+  return withField(fields, ownField(own?.name ?? 'Content-Type', formatValue(mediaType, all)));
+}
+
+/** RFC 7578 §4.2 and §4.4. */
+function asFormPart(fields: readonly Field[], head: Head): readonly Field[] {
+  const { disposition, name, filename } = head.description;
+  const said = filename === undefined ? fields.filter((field) => !field.implied) : fields;
+  if (disposition === 'form-data' && name !== undefined) return said;
+  return withField(said, dispositionField('form-data', requireName(head), filename));
+}
+
+function withMimeVersion(fields: readonly Field[]): readonly Field[] {
+  if (fields.some((field) => isNamed(field, 'mime-version') && field.raw !== '')) return fields;
+  const index = fields.findIndex((field) => /^content-/i.test(field.name));
+  return fields.toSpliced(index < 0 ? fields.length : index, 0, ownField('MIME-Version', '1.0'));
+}
