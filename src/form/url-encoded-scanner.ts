@@ -78,7 +78,7 @@ export class UrlEncodedScanner implements Scanner {
     if (value.length === 0) return;
     const bytes = unescape(value);
     this.#reading.checkSize(field, (this.#size += bytes.length));
-    this.#sink.content(field, bytes);
+    this.#sink.content(field, bytes, 0, bytes.length);
     this.#charsetScanner?.write(bytes);
   }
 

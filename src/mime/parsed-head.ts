@@ -36,12 +36,14 @@ export class ParsedHead extends Head {
   /** How much of `block` stands before the fields. */
   preludeLength = 0;
   /** Fields that did not come from `block`, such as those beside a bare body. */
-  outsideFields: readonly Field[] | undefined;
+  outsideFields: readonly Field[] | undefined = undefined;
+  /** What a missing Content-Type stands for, here and in the children. */
   defaultType: string;
+  childType = 'text/plain';
   /** The value of a `_charset_` field. */
   formCharset: string | undefined;
   /** The boundary that the delimiters really have. */
-  boundary: string | undefined;
+  boundary: string | undefined = undefined;
   #defects: Defect[] | undefined;
   #reported: Set<DefectCode> | undefined;
 
@@ -63,7 +65,7 @@ export class ParsedHead extends Head {
     this.pinned = parent !== undefined && (parent.pinned || parent.isEncodedMessage);
     this.inForm = parent?.holdsForm ?? false;
     this.formCharset = parent?.formCharset;
-    this.defaultType = parent?.description.mediaType === 'multipart/digest' ? 'message/rfc822' : 'text/plain';
+    this.defaultType = parent?.childType ?? 'text/plain';
   }
 
   get isEncodedMessage(): boolean {

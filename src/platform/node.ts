@@ -34,6 +34,9 @@ export const writeBinary: Platform['writeBinary'] = (binary, target, offset) => 
 
 export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Slice.call(bytes, 0, bytes.length);
 
+export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) =>
+  utf8Slice.call(bytes, start, end);
+
 export const encodeUtf8: Platform['encodeUtf8'] = (text) => plain(Buffer.from(text));
 
 export const isUtf8: Platform['isUtf8'] = isUtf8Natively;

@@ -15,6 +15,8 @@ export interface Platform {
 
   /** Keeps a byte order mark, and gives U+FFFD for what is not UTF-8. */
   decodeUtf8(bytes: Uint8Array): string;
+  /** The same for a range, without the cost of a view. */
+  decodeUtf8Range(bytes: Uint8Array, start: number, end: number): string;
   encodeUtf8(text: string): Uint8Array;
   isUtf8(bytes: Uint8Array): boolean;
 

@@ -45,6 +45,9 @@ export const fromBinary: Platform['fromBinary'] = (binary) => {
 
 export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Decoder.decode(bytes);
 
+export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) =>
+  decodeUtf8(bytes.subarray(start, end));
+
 export const encodeUtf8: Platform['encodeUtf8'] = (text) => utf8Encoder.encode(text);
 
 export const isUtf8: Platform['isUtf8'] = (bytes) => {

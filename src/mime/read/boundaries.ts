@@ -5,6 +5,7 @@ import type { ParsedHead } from '../parsed-head.js';
 import { LONGEST_LINE } from '../transfer/codec.js';
 import { DelimiterSearch } from './delimiter-search.js';
 import type { Reading } from './reading.js';
+import { TextWindow } from './text-window.js';
 
 /** Whether a line is a delimiter; `maybe` while the bytes that would tell have yet to come. */
 export type Verdict = 'no' | 'maybe' | 'yes';
@@ -23,6 +24,8 @@ export interface Frame {
   lineEnd: LineEnd;
   started: boolean;
   children: number;
+  /** LF and what all open delimiters start with, as a binary string; empty until it is needed. */
+  needle: string;
   search: DelimiterSearch | undefined;
 }
 
@@ -30,8 +33,10 @@ export interface Frame {
 export class Boundaries {
   readonly #reading: Reading;
   readonly #frames: Frame[] = [];
+  innermost: Frame | undefined = undefined;
+  readonly window = new TextWindow();
   /** After a `yes`: whose delimiter it is, whether it closes, and where it ends. */
-  frame: Frame | undefined;
+  frame: Frame | undefined = undefined;
   closes = false;
   end = 0;
   /** The run of blanks already seen on a line that was left at `maybe`, from the line's start. */
@@ -46,53 +51,61 @@ export class Boundaries {
     return this.#frames[0];
   }
 
-  get innermost(): Frame | undefined {
-    return this.#frames.at(-1);
-  }
-
   push(head: ParsedHead, boundary: string | undefined): void {
     head.boundary = boundary;
     // A form is not second-guessed: a proxy in front would not see the same parts.
     const hyphenated = boundary?.startsWith('--') && boundary.length > 2 && !this.#reading.profile;
     const delimiter = boundary === undefined ? undefined : fromBinary(`--${boundary}`);
-    this.#frames.push({
+    this.innermost = {
       head,
       delimiter,
       hyphenated: hyphenated ? delimiter?.subarray(2) : undefined,
       lineEnd: 0,
       started: false,
       children: 0,
+      needle: '',
       search: undefined,
-    });
+    };
+    this.#frames.push(this.innermost);
   }
 
   pop(): void {
     this.#frames.pop();
+    this.innermost = this.#frames.at(-1);
   }
 
   /** The index of the next LF at or after `from` that a delimiter may follow, or -1. */
   find(bytes: Uint8Array, from: number): number {
     const frame = this.innermost;
     if (!frame) return -1;
-    frame.search ??= new DelimiterSearch(fromBinary(`\n--${this.#commonStart()}`));
-    return frame.search.find(bytes, from);
+    frame.needle ||= `\n--${this.#commonStart()}`;
+    const near = this.window.indexOf(bytes, frame.needle, from);
+    return near >= 0
+      ? near
+      : (frame.search ??= new DelimiterSearch(fromBinary(frame.needle))).find(bytes, from);
+  }
+
+  /** How many bytes of the line at `at`, whose LF `find` gave, need no second comparison. */
+  knownAfterFind(bytes: Uint8Array, at: number): number {
+    const length = (this.innermost?.needle.length ?? 1) - 1;
+    return at + length <= bytes.length ? length : 0;
   }
 
   /** Whether the line at `at` starts with the innermost delimiter, whatever follows. */
   startsLine(bytes: Uint8Array, at: number): boolean {
     const delimiter = this.innermost?.delimiter;
-    return delimiter !== undefined && compare(bytes, at, delimiter) === 'yes';
+    return delimiter !== undefined && compare(bytes, at, delimiter, 0) === 'yes';
   }
 
   /** Tests the line at `at`, which follows a line end of length `after`. `last` says that no bytes will follow. */
-  test(bytes: Uint8Array, at: number, after: LineEnd, last: boolean): Verdict {
+  test(bytes: Uint8Array, at: number, after: LineEnd, last: boolean, known = 0): Verdict {
     if (at < bytes.length && bytes[at] !== HYPHEN) return 'no';
     const frames = this.#frames;
     let verdict: Verdict = 'no';
     for (let index = frames.length - 1; index >= 0 && verdict === 'no'; index--) {
       const frame = frames[index];
       if (frame?.delimiter && !(frame.lineEnd === 2 && after === 1)) {
-        verdict = this.#testAgainst(frame, frame.delimiter, bytes, at, last);
+        verdict = this.#testAgainst(frame, frame.delimiter, bytes, at, last, known);
       }
     }
     const inner = this.innermost;
@@ -108,8 +121,9 @@ export class Boundaries {
     bytes: Uint8Array,
     start: number,
     last: boolean,
+    known = 0,
   ): Verdict {
-    const prefix = compare(bytes, start, delimiter);
+    const prefix = compare(bytes, start, delimiter, known);
     if (prefix !== 'yes') return last ? 'no' : prefix;
     let at = start + delimiter.length;
     if (bytes[at] === HYPHEN && at + 1 === bytes.length) return last ? 'no' : 'maybe';
@@ -154,13 +168,14 @@ export class Boundaries {
   /** Settles what the first delimiter decides. */
   start(frame: Frame, lineEnd: LineEnd): void {
     frame.started = true;
+    frame.needle = '';
     frame.search = frame.hyphenated = undefined;
     if (frame.head.description.mediaType === 'multipart/form-data') frame.lineEnd = lineEnd;
   }
 
   #commonStart(): string {
-    const boundaries = this.#frames.map((frame) => (frame.hyphenated ? '' : (frame.head.boundary ?? '')));
-    return boundaries.reduce((common, boundary) => {
+    const starts = this.#frames.map((frame) => (frame.hyphenated ? '' : (frame.head.boundary ?? '')));
+    return starts.reduce((common, boundary) => {
       let length = 0;
       while (length < common.length && common[length] === boundary[length]) length++;
       return common.slice(0, length);
@@ -168,9 +183,9 @@ export class Boundaries {
   }
 }
 
-function compare(bytes: Uint8Array, at: number, expected: Uint8Array): Verdict {
+function compare(bytes: Uint8Array, at: number, expected: Uint8Array, known: number): Verdict {
   const length = Math.min(expected.length, bytes.length - at);
-  for (let index = 0; index < length; index++) if (bytes[at + index] !== expected[index]) return 'no';
+  for (let index = known; index < length; index++) if (bytes[at + index] !== expected[index]) return 'no';
   return length === expected.length ? 'yes' : 'maybe';
 }
 

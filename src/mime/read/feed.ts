@@ -1,11 +1,10 @@
 import { NO_BYTES, view } from '../bytes.js';
 import { MimeError } from '../errors.js';
-import { ParsedHead } from '../parsed-head.js';
+import type { ParsedHead } from '../parsed-head.js';
 import { Interrupter, requireBytes, type Step } from '../puller.js';
-import { describeHead } from './head-reader.js';
 import { Intake } from './intake.js';
 import type { Limits, ReadOptions } from './options.js';
-import { declaredLength, outsideFields } from './outside-headers.js';
+import { declaredLength, outsideFields, outsideHead } from './outside-headers.js';
 import { limitMessage, type Profile, Reading, type Scanner, type Sink } from './reading.js';
 import { type OpenSource, openSource } from './source.js';
 import { Tokenizer } from './tokenizer.js';
@@ -56,9 +55,7 @@ export class Feed {
     const tokenizer = new Tokenizer(reading, sink);
     reading.bare = headers !== undefined || contentType !== undefined;
     if (reading.bare) {
-      this.#root = new ParsedHead(reading, undefined, 0, '', 0);
-      this.#root.outsideFields = fields;
-      describeHead(this.#root);
+      this.#root = outsideHead(reading, fields);
       tokenizer.begin(this.#root);
     }
     this.#scanner = new Intake(tokenizer, reading, this.#root);

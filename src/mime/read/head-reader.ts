@@ -14,12 +14,13 @@ import type { Reading } from './reading.js';
 export class HeadReader {
   readonly #reading: Reading;
   readonly #boundaries: Boundaries;
-  readonly #quick = new QuickHeads();
+  readonly #quick: QuickHeads;
   #scanner: HeadScanner | undefined;
 
   constructor(reading: Reading, boundaries: Boundaries) {
     this.#reading = reading;
     this.#boundaries = boundaries;
+    this.#quick = new QuickHeads(boundaries.window);
   }
 
   /**

@@ -1,17 +1,35 @@
 import { utf8Binary } from '../bytes.js';
 import { type Field, isNamed, trimBlanks, withField } from '../headers/fields.js';
 import { headerPairs, type HeadersLike } from '../headers/headers.js';
+import { ParsedHead } from '../parsed-head.js';
+import { describeHead } from './head-reader.js';
+import { usualBodyDescription } from './quick-heads.js';
+import type { Reading } from './reading.js';
 
 /** Of the headers beside a body, only these belong to the entity; the rest belong to the exchange. */
 const OF_THE_ENTITY = /^(?:content-(?!length$|encoding$)[\w-]+|mime-version)$/i;
 
 function outsideField(name: string, text: string): Field {
+  const value = trimBlanks(/[^ -\xff]/.test(text) ? oneBinaryLine(text) : text);
+  return { name, value, raw: OF_THE_ENTITY.test(name) ? `${name}: ${value}\r\n` : '' };
+}
+
+function oneBinaryLine(text: string): string {
   // HTTP libraries give a header's bytes one to a character; any wider character is a caller's own text.
   const binary = /[\u0100-\uffff]/.test(text) ? utf8Binary(text) : text;
-  const value = trimBlanks(
-    /[\r\n\0]/.test(binary) ? binary.replace(/\r?\n(?=[ \t])/g, '').replace(/[\r\n\0]/g, ' ') : binary,
-  );
-  return { name, value, raw: OF_THE_ENTITY.test(name) ? `${name}: ${value}\r\n` : '' };
+  return binary.replace(/\r?\n(?=[ \t])/g, '').replace(/[\r\n\0]/g, ' ');
+}
+
+/** The root of a bare body. */
+export function outsideHead(reading: Reading, fields: readonly Field[]): ParsedHead {
+  const describing = fields.filter((field) => field.raw !== '');
+  const type =
+    describing.length === 1 ? describing.find((field) => isNamed(field, 'content-type')) : undefined;
+  const usual = type && usualBodyDescription(type.value);
+  const head = new ParsedHead(reading, undefined, 0, '', 0, usual);
+  head.outsideFields = fields;
+  if (!usual) describeHead(head);
+  return head;
 }
 
 /** The headers that travel beside a bare body, as fields. `contentType` overrules theirs. */

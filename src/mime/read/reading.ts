@@ -14,7 +14,7 @@ export interface Scanner {
 export interface Sink {
   open(head: ParsedHead): void;
   /** A leaf's content, an encoded message's, or a multipart's text outside its parts; never decoded. */
-  content(head: ParsedHead, bytes: Uint8Array): void;
+  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number): void;
   /** Both are binary strings. */
   delimiter?(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void;
   close(head: ParsedHead): void;

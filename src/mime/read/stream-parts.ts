@@ -2,6 +2,7 @@ import { MimeError } from '../errors.js';
 import type { ParsedHead } from '../parsed-head.js';
 import type { StreamedPart } from '../part.js';
 import { Feed, type Setup, STEP_BYTES } from './feed.js';
+import { DONE } from './leaf-chunks.js';
 import { type ReadOptions, STREAM_LIMITS } from './options.js';
 import type { Sink } from './reading.js';
 import { openSource, type Source } from './source.js';
@@ -14,8 +15,6 @@ import { StreamedLeaf, type Supply } from './streamed-leaf.js';
 export function streamParts(source: Source, options: ReadOptions = {}): AsyncIterableIterator<StreamedPart> {
   return new PartStream({ source, options, limits: STREAM_LIMITS });
 }
-
-const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
 export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Supply {
   readonly #setup: Setup;
@@ -38,21 +37,30 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     return this;
   }
 
-  async next(): Promise<IteratorResult<StreamedPart>> {
+  next(): Promise<IteratorResult<StreamedPart>> {
+    // Most parts are in the queue already, and need no async function.
+    const leaf = this.#finished || this.#setup.options.signal?.aborted ? undefined : this.#take();
+    return leaf ? Promise.resolve({ done: false, value: leaf }) : this.#nextFromSource();
+  }
+
+  #take(): StreamedLeaf | undefined {
+    this.#current?.pass();
+    return (this.#current = this.#taken < this.#queue.length ? this.#queue[this.#taken++] : undefined);
+  }
+
+  async #nextFromSource(): Promise<IteratorResult<StreamedPart>> {
     try {
       while (!this.#finished) {
-        this.#current?.pass();
         this.checkSignal();
-        if (this.#taken < this.#queue.length) {
-          const leaf = (this.#current = this.#queue[this.#taken++]);
-          if (leaf) return { done: false, value: leaf };
-        }
+        const leaf = this.#take();
+        if (leaf) return { done: false, value: leaf };
         this.#queue = [];
         this.#taken = 0;
         if (this.#feed?.done && !this.#failure) break;
         const waiting = this.advance();
         if (waiting) await waiting;
       }
+      this.#finished = true;
       return DONE;
     } catch (error) {
       this.#finished = true;
@@ -99,8 +107,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     if (head.kind === 'leaf') this.#queue.push((this.#receiving = new StreamedLeaf(head, this)));
   }
 
-  content(head: ParsedHead, bytes: Uint8Array): void {
-    if (head.kind === 'leaf') this.#receiving?.push(bytes);
+  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
+    if (head.kind === 'leaf') this.#receiving?.push(bytes, start, end);
   }
 
   close(head: ParsedHead): void {

@@ -1,11 +1,14 @@
+import { decodeUtf8Range } from '#platform';
 import { ByteList } from '../byte-list.js';
 import type { Body } from '../byte-source.js';
-import { concat, NO_BYTES } from '../bytes.js';
+import { concat, view } from '../bytes.js';
+import { UTF_8 } from '../charsets.js';
 import type { ParsedHead } from '../parsed-head.js';
 import { HeadView, jsonOf, PartBase, textOf } from '../part-base.js';
 import type { PartHead, StreamedPart } from '../part.js';
 import type { Codec } from '../transfer/codec.js';
 import { codeAll, createDecoder, needsDecoding } from '../transfer/encodings.js';
+import { type Inbox, LeafChunks } from './leaf-chunks.js';
 
 /** What a leaf needs of the stream that it came from. */
 export interface Supply {
@@ -17,21 +20,21 @@ export interface Supply {
   checkMemory(head: ParsedHead, size: number): void;
 }
 
-const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
-
 /** A leaf whose content arrives while it is read. It holds no more than one step of the input. */
-export class StreamedLeaf extends PartBase implements StreamedPart {
+export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
   declare readonly head: ParsedHead;
-  readonly #supply: Supply;
-  /** Content that has arrived and is not yet handed on. Most parts have one chunk. */
+  readonly supply: Supply;
+  /** Content that has arrived and is not yet handed on: a range of one chunk, which is all that most parts have. */
   #chunk: Uint8Array | undefined;
+  #start = 0;
+  #end = 0;
   #more: Uint8Array[] | undefined;
-  #ended = false;
+  ended = false;
   #state: 'unread' | 'iterating' | 'collecting' | 'read' | 'passed' = 'unread';
 
   constructor(head: ParsedHead, supply: Supply) {
     super(head);
-    this.#supply = supply;
+    this.supply = supply;
   }
 
   get path(): readonly number[] {
@@ -46,21 +49,26 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
 
   /** The content still in its transfer encoding, for writing it on. */
   get body(): Body {
-    const open = (): AsyncIterable<Uint8Array> => this.#iterate('iterating', undefined);
+    const open = (): AsyncIterable<Uint8Array> => new LeafChunks(this, 'iterating', undefined);
     return {
       encoding: this.transferEncoding,
       content: { size: undefined, replayable: false, chunks: undefined, open },
     };
   }
 
-  push(chunk: Uint8Array): void {
+  push(chunk: Uint8Array, start: number, end: number): void {
     if (this.#state === 'passed' || this.#state === 'read') return;
-    if (this.#chunk) (this.#more ??= []).push(chunk);
-    else this.#chunk = chunk;
+    if (this.#chunk || this.#more?.length) {
+      (this.#more ??= []).push(view(chunk, start, end));
+    } else {
+      this.#chunk = chunk;
+      this.#start = start;
+      this.#end = end;
+    }
   }
 
   end(): void {
-    this.#ended = true;
+    this.ended = true;
   }
 
   /** Drops what is unread. A `bytes()` that is under way needs no more from the caller, so it may finish. */
@@ -70,23 +78,26 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
     this.#chunk = this.#more = undefined;
   }
 
+  /** Drops the rest, for a reader that has stopped. */
+  abandon(): void {
+    if (this.#state !== 'passed') this.#state = 'read';
+  }
+
   async bytes(): Promise<Uint8Array> {
-    return this.#ended ? this.#takeWhole() : this.#collect();
+    return this.ended ? this.#takeWhole() : this.#collect();
   }
 
   override async text(options?: { charset?: string }): Promise<string> {
-    return textOf(this.head, this.#ended ? this.#takeWhole() : await this.#collect(), options);
+    const plain = options ? undefined : this.#takePlainText();
+    return plain ?? textOf(this.head, this.ended ? this.#takeWhole() : await this.#collect(), options);
   }
 
   override async json(): Promise<unknown> {
-    return jsonOf(
-      this,
-      textOf(this.head, this.#ended ? this.#takeWhole() : await this.#collect(), undefined),
-    );
+    return jsonOf(this, this.#takePlainText() ?? (await this.text()));
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<Uint8Array> {
-    return this.#iterate('iterating', this.#decoder());
+    return new LeafChunks(this, 'iterating', this.#decoder());
   }
 
   #decoder(): Codec | undefined {
@@ -98,8 +109,8 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
     });
   }
 
-  #claim(state: 'iterating' | 'collecting' | 'read'): void {
-    this.#checkNotPassed();
+  claim(state: 'iterating' | 'collecting' | 'read'): void {
+    this.checkNotPassed();
     if (this.#state !== 'unread') {
       throw this.head.error(
         'body-consumed',
@@ -110,68 +121,50 @@ export class StreamedLeaf extends PartBase implements StreamedPart {
     this.#state = state;
   }
 
-  #checkNotPassed(): void {
-    this.#supply.checkSignal();
+  checkNotPassed(): void {
+    this.supply.checkSignal();
     if (this.#state !== 'passed') return;
     const message = `${this.head.title} was passed. Read a streamed part before the loop moves on, or use parse.`;
     throw this.head.error('part-passed', message, this.head.offset);
   }
 
+  shift(): Uint8Array | undefined {
+    const chunk = this.#chunk;
+    if (!chunk) return this.#more?.shift();
+    this.#chunk = undefined;
+    return this.#end - this.#start === chunk.length ? chunk : view(chunk, this.#start, this.#end);
+  }
+
+  /** The usual text is whole in one chunk, sent as it is, and sound UTF-8 with no byte order mark. */
+  #takePlainText(): string | undefined {
+    const { head } = this;
+    if (!this.ended || !this.#chunk || this.#more || needsDecoding(head.description.transferEncoding))
+      return undefined;
+    if ((head.label ?? UTF_8) !== UTF_8) return undefined;
+    const text = decodeUtf8Range(this.#chunk, this.#start, this.#end);
+    if (text.includes('\ufffd') || text.charCodeAt(0) === 0xfeff) return undefined;
+    this.claim('read');
+    this.supply.checkMemory(head, this.#end - this.#start);
+    this.#chunk = undefined;
+    return text;
+  }
+
   #takeWhole(): Uint8Array {
-    this.#claim('read');
-    const first = this.#chunk ?? NO_BYTES;
+    this.claim('read');
+    const chunks: Uint8Array[] = [];
+    for (let chunk = this.shift(); chunk; chunk = this.shift()) chunks.push(chunk);
     const decoder = this.#decoder();
-    let bytes = first;
-    if (decoder || this.#more) {
-      const chunks = [first, ...(this.#more ?? [])];
-      bytes = decoder ? codeAll(decoder, chunks) : concat(chunks);
-    }
-    this.#chunk = this.#more = undefined;
-    this.#supply.checkMemory(this.head, bytes.length);
+    const bytes = decoder ? codeAll(decoder, chunks) : concat(chunks);
+    this.supply.checkMemory(this.head, bytes.length);
     return bytes;
   }
 
   async #collect(): Promise<Uint8Array> {
     const list = new ByteList();
-    for await (const chunk of this.#iterate('collecting', this.#decoder())) {
+    for await (const chunk of new LeafChunks(this, 'collecting', this.#decoder())) {
       list.push(chunk);
-      this.#supply.checkMemory(this.head, list.size);
+      this.supply.checkMemory(this.head, list.size);
     }
     return concat(list.chunks);
-  }
-
-  /** Written by hand: a generator's step costs as much as all the rest of a small part. */
-  #iterate(state: 'iterating' | 'collecting', decoder: Codec | undefined): AsyncIterableIterator<Uint8Array> {
-    let progress: 'new' | 'open' | 'done' = 'new';
-    return {
-      next: async (): Promise<IteratorResult<Uint8Array>> => {
-        if (progress === 'new') this.#claim(state);
-        else if (progress === 'done') return DONE;
-        for (progress = 'open'; ;) {
-          this.#checkNotPassed();
-          const chunk = this.#chunk;
-          if (chunk) {
-            this.#chunk = this.#more?.shift();
-            const value = decoder ? decoder.write(chunk) : chunk;
-            if (value.length > 0) return { done: false, value };
-          } else if (this.#ended) {
-            progress = 'done';
-            const value = decoder?.end();
-            return value?.length ? { done: false, value } : DONE;
-          } else {
-            const waiting = this.#supply.advance();
-            if (waiting) await waiting;
-          }
-        }
-      },
-      return: (): Promise<IteratorResult<Uint8Array>> => {
-        if (progress === 'open' && this.#state !== 'passed') this.#state = 'read';
-        progress = 'done';
-        return Promise.resolve(DONE);
-      },
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
   }
 }

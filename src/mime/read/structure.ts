@@ -14,6 +14,7 @@ export function settleKind(head: ParsedHead, reading: Reading): void {
   if (mediaType.startsWith('multipart/')) {
     head.kind = 'multipart';
     head.holdsForm = head.inForm || reading.profile !== undefined || mediaType === 'multipart/form-data';
+    if (mediaType === 'multipart/digest') head.childType = 'message/rfc822';
     if (needsDecoding(transferEncoding)) head.reportHead('encoded-multipart');
   } else if (mediaType === 'message/rfc822' || mediaType === 'message/global') {
     if (head.inForm || reading.options.messages === 'leaf') return;

@@ -142,12 +142,13 @@ export class Tokenizer implements Scanner {
     let line = this.#atBodyStart ? start : boundaries.find(bytes, start) + 1 || -1;
     for (; line >= 0; line = boundaries.find(bytes, line) + 1 || -1) {
       let lineEnd: LineEnd = line === start ? 0 : line - 2 >= start && bytes[line - 2] === CR ? 2 : 1;
-      if (this.#endsEarly && boundaries.startsLine(bytes, line)) {
+      const known = line === start ? 0 : boundaries.knownAfterFind(bytes, line);
+      const verdict = boundaries.test(bytes, line, lineEnd, last, known);
+      if (verdict !== 'yes' && this.#endsEarly && boundaries.startsLine(bytes, line)) {
         this.#content(open, bytes, start, line - lineEnd);
         this.#closeUpTo(open.parent, 0);
         return line - lineEnd;
       }
-      const verdict = boundaries.test(bytes, line, lineEnd, last);
       if (verdict === 'maybe') return this.#stall(open, bytes, start, line - lineEnd);
       if (verdict === 'yes' && boundaries.frame) {
         // Where a form's lines end in LF, a CR before it is the last byte of the file.
@@ -191,13 +192,12 @@ export class Tokenizer implements Scanner {
 
   #content(open: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
     if (end === start) return;
-    const content = view(bytes, start, end);
     this.#atBodyStart = false;
     this.#size += end - start;
     if (open.kind === 'leaf') this.#reading.checkSize(open, this.#size);
-    else if (!this.#delegate) this.#checkFraming(open, content, this.#offsetAt(start));
-    this.#sink.content(open, content);
-    this.#delegate?.write(content);
+    else if (!this.#delegate) this.#checkFraming(open, view(bytes, start, end), this.#offsetAt(start));
+    this.#sink.content(open, bytes, start, end);
+    this.#delegate?.write(view(bytes, start, end));
   }
 
   /** Text outside the parts is nobody's content, but it may not be endless either. */

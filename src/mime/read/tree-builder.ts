@@ -1,3 +1,4 @@
+import { view } from '../bytes.js';
 import { Entity } from '../entity.js';
 import { emptyGap, ParsedBody } from '../parsed-body.js';
 import type { ParsedHead } from '../parsed-head.js';
@@ -46,7 +47,8 @@ export class TreeBuilder implements Sink {
     this.root ??= entity;
   }
 
-  content(head: ParsedHead, bytes: Uint8Array): void {
+  content(head: ParsedHead, chunk: Uint8Array, start: number, end: number): void {
+    const bytes = view(chunk, start, end);
     const body = this.#open[head.depth]?.body;
     // A form that is not multipart has no text of its own: its bytes are all in its fields.
     if (!body || (head.holdsForm && head.boundary === undefined && this.#reading.profile)) return;

@@ -1,0 +1,63 @@
+import type { Codec } from '../transfer/codec.js';
+
+export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
+/** Why a streamed leaf is read: for the caller's own loop, or to collect all of it. */
+export type Purpose = 'iterating' | 'collecting';
+
+/** Where a streamed leaf's content waits to be read. */
+export interface Inbox {
+  /** Whether all of the content has arrived. */
+  readonly ended: boolean;
+  readonly supply: { advance(): Promise<void> | undefined };
+  /** Throws unless this is the first read. */
+  claim(purpose: Purpose): void;
+  checkNotPassed(): void;
+  shift(): Uint8Array | undefined;
+  abandon(): void;
+}
+
+/** Iterates over a streamed leaf. Written by hand: a generator's step costs as much as all the rest of a small part. */
+export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
+  readonly #inbox: Inbox;
+  readonly #purpose: Purpose;
+  readonly #decoder: Codec | undefined;
+  #progress: 'new' | 'open' | 'done' = 'new';
+
+  constructor(inbox: Inbox, purpose: Purpose, decoder: Codec | undefined) {
+    this.#inbox = inbox;
+    this.#purpose = purpose;
+    this.#decoder = decoder;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async next(): Promise<IteratorResult<Uint8Array>> {
+    const inbox = this.#inbox;
+    if (this.#progress === 'new') inbox.claim(this.#purpose);
+    else if (this.#progress === 'done') return DONE;
+    for (this.#progress = 'open'; ;) {
+      inbox.checkNotPassed();
+      const chunk = inbox.shift();
+      if (chunk) {
+        const value = this.#decoder ? this.#decoder.write(chunk) : chunk;
+        if (value.length > 0) return { done: false, value };
+      } else if (inbox.ended) {
+        this.#progress = 'done';
+        const value = this.#decoder?.end();
+        return value?.length ? { done: false, value } : DONE;
+      } else {
+        const waiting = inbox.supply.advance();
+        if (waiting) await waiting;
+      }
+    }
+  }
+
+  return(): Promise<IteratorResult<Uint8Array>> {
+    if (this.#progress === 'open') this.#inbox.abandon();
+    this.#progress = 'done';
+    return Promise.resolve(DONE);
+  }
+}
