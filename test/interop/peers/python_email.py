@@ -1,0 +1,50 @@
+"""Python's email package as a peer. See external.js for the line format."""
+
+import base64
+import email
+import email.policy
+import sys
+from email.message import EmailMessage
+
+
+def emit(*fields):
+    as_bytes = (f if isinstance(f, bytes) else (f or "").encode("utf-8", "replace") for f in fields)
+    print(",".join(base64.b64encode(field).decode() for field in as_bytes))
+
+
+def parse():
+    return email.message_from_bytes(sys.stdin.buffer.read(), policy=email.policy.default)
+
+
+def read():
+    for part in parse().walk():
+        if not part.is_multipart():
+            emit(None, part.get_filename(), part.get_payload(decode=True))
+
+
+def inspect():
+    """The subject and sender, then each entity's type and text. A defect ends the program."""
+    message = parse()
+    emit("subject", None, message["subject"])
+    emit("from", None, message["from"].addresses[0].display_name)
+    for part in message.walk():
+        text = part.get_content() if part.get_content_maintype() == "text" else None
+        emit(part.get_content_type(), part.get_filename(), text)
+        defects = [*part.defects, *(defect for value in part.values() for defect in value.defects)]
+        if defects:
+            sys.exit(repr(defects))
+
+
+def write(policy, charset, encoding):
+    message = EmailMessage(policy=getattr(email.policy, policy))
+    for line in sys.stdin:
+        _name, filename, content = map(base64.b64decode, line.split(","))
+        if filename:
+            message.add_attachment(content, "application", "octet-stream", filename=filename.decode())
+        else:
+            message["Subject"] = content.decode()
+            message.set_content(content.decode(), charset=charset, cte=encoding)
+    sys.stdout.buffer.write(message.as_bytes())
+
+
+{"read": read, "inspect": inspect, "write": write}[sys.argv[1]](*sys.argv[2:])
