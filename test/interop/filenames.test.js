@@ -1,0 +1,80 @@
+// The tables in docs/interoperability.md are these tests' expected values.
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { after, before, describe, it } from 'node:test';
+import { serializeBody, serializeMessage } from '../../dist/index.js';
+import { openChromium } from '../harness/chromium.js';
+import { documentedTable } from '../harness/manual.js';
+import { run } from '../harness/processes.js';
+import { FORM_RECEIVERS, formDataReceiver, MAIL_RECEIVERS, readFormData } from './receivers.js';
+import { file, formOf, ITEMS, LONG_NAME, messageOf, NOTE, unnamed } from './samples.js';
+
+/** What became of the filenames, in the words of the tables. The content must arrive whatever they say. */
+async function verdict(receive, payload, sent) {
+  const received = await receive(payload).catch((error) => {
+    if (!/Failed to (parse body as FormData|fetch)/.test(error.message)) throw error;
+  });
+  if (!received) return 'refused';
+  assert.equal(received.length, sent.length);
+  const files = sent.map((item, index) => [item, received[index]]).filter(([item]) => item.filename);
+  if (files.every(([, item]) => !item.filename && item.name)) return 'not a file';
+
+  const withoutFilename = ({ name, content }) => ({ name, content });
+  assert.deepEqual(received.map(withoutFilename), sent.map(withoutFilename));
+  const wrong = files.filter(([mine, theirs]) => mine.filename !== theirs.filename);
+  if (wrong.length === 0) return 'yes';
+  return wrong.length === files.length ? 'no' : 'some';
+}
+
+function checkTable(heading, receivers, sent, write) {
+  const [[, ...encodings], ...rows] = documentedTable(heading);
+
+  it('lists every receiver and every encoding', () => {
+    assert.deepEqual(rows.map(([name]) => name), Object.keys(receivers));
+    assert.deepEqual(encodings, ['utf8', 'rfc2231', 'rfc2047', 'both']);
+  });
+
+  for (const [name, ...documented] of rows) {
+    it(`${name}: ${documented.join(', ')}`, async () => {
+      const measure = (filenameEncoding) => verdict(receivers[name], write(sent, { filenameEncoding }), sent);
+      assert.deepEqual(await Promise.all(encodings.map(measure)), documented);
+    });
+  }
+}
+
+describe('filenames in a message', () => {
+  const write = (items, options) => serializeMessage(messageOf(items), options);
+  checkTable('In a message', MAIL_RECEIVERS, unnamed(ITEMS), write);
+
+  const LEGACY_NAMES = { gbk: '季度报告.pdf', 'iso-2022-jp': LONG_NAME, 'iso-8859-1': 'Größe März.pdf' };
+  for (const name of ['Python email', 'JavaMail, mail.mime.decodefilename', 'mailparser']) {
+    for (const [filenameCharset, filename] of Object.entries(LEGACY_NAMES)) {
+      for (const filenameEncoding of ['rfc2231', 'rfc2047']) {
+        it(`${name} reads ${filenameEncoding} in ${filenameCharset}`, async () => {
+          const sent = unnamed([NOTE, file(filename)]);
+          assert.deepEqual(await MAIL_RECEIVERS[name](write(sent, { filenameEncoding, filenameCharset })), sent);
+        });
+      }
+    }
+  }
+});
+
+async function readFormDataInNode20(body) {
+  const node20 = join(import.meta.dirname, 'node_modules/node20/bin/node');
+  const input = `(${readFormData})(${JSON.stringify(body)}).then(JSON.stringify).then(console.log)`;
+  return JSON.parse(await run(node20, [], { input }));
+}
+
+describe('filenames in a form', () => {
+  let chromium;
+  before(async () => (chromium = await openChromium(import.meta.url)));
+  after(() => chromium?.close());
+
+  const receivers = {
+    ...FORM_RECEIVERS,
+    // Its parser differs between versions of Node, so the suite pins one.
+    'Node 20, Response.formData()': formDataReceiver(readFormDataInNode20),
+    'Chromium, Response.formData()': formDataReceiver((body) => chromium.page.evaluate(readFormData, body)),
+  };
+  checkTable('In a form', receivers, ITEMS, (items, options) => serializeBody(formOf(items), options));
+});

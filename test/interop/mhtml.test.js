@@ -1,0 +1,53 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { after, before, it } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { parse, part, related, relatedRoot, resolveReference, serializeMessage } from '../../dist/index.js';
+import { openChromium } from '../harness/chromium.js';
+import { temporaryFolder } from '../harness/processes.js';
+import { serve } from '../harness/servers.js';
+
+let chromium;
+let picture;
+
+before(async () => {
+  chromium = await openChromium(import.meta.url);
+  await chromium.page.setContent('<body style="background: linear-gradient(teal, gold)">');
+  picture = await chromium.page.screenshot({ clip: { x: 0, y: 0, width: 48, height: 32 } });
+});
+after(() => chromium?.close());
+
+it('Chromium shows an MHTML page from mimetree, with its pictures by cid: and by location', async () => {
+  const html = '<h1>Grüße, 你好</h1><img src="cid:chart@example.com"><img src="img/logo.png">';
+  const at = (path) => ({ 'Content-Location': `https://example.invalid/${path}` });
+  const archive = related(part(`<meta charset="utf-8">${html}`, { contentType: 'text/html', headers: at('') }), [
+    part(picture, { filename: '图表.png', contentId: 'chart@example.com' }),
+    part(picture, { filename: 'Größe.png', headers: at('img/logo.png') }),
+  ]);
+  const path = join(temporaryFolder(), 'page.mhtml');
+  writeFileSync(path, await serializeMessage(archive).bytes());
+
+  await chromium.page.goto(pathToFileURL(path).href);
+  const shown = await chromium.page.evaluate(() => ({
+    heading: document.querySelector('h1')?.textContent,
+    pictures: [...document.images].map((image) => `${image.naturalWidth}x${image.naturalHeight}`),
+  }));
+  assert.deepEqual(shown, { heading: 'Grüße, 你好', pictures: ['48x32', '48x32'] });
+});
+
+it('mimetree reads a page that Chromium saved as MHTML', async (t) => {
+  const html = '<meta charset="utf-8"><title>Grüße, 你好</title><h1>Größe</h1><img src="logo.png">';
+  const server = await serve(({ url }) =>
+    url === '/' ? new Response(html, { headers: { 'content-type': 'text/html' } }) : new Response(picture),
+  );
+  t.after(server.close);
+  await chromium.page.goto(server.url);
+  const session = await chromium.page.context().newCDPSession(chromium.page);
+  const { data } = await session.send('Page.captureSnapshot');
+
+  const archive = await parse(data, { strict: true });
+  assert.equal(archive.headers.getDecoded('subject'), 'Grüße, 你好');
+  assert.match(await relatedRoot(archive).text(), /<h1>Größe<\/h1>/);
+  assert.deepEqual(Buffer.from(await resolveReference(archive, 'logo.png').bytes()), picture);
+});
