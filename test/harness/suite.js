@@ -34,10 +34,17 @@ export async function runSuite(folder, { types = false } = {}) {
 
   await install(folder);
   if (!args.includes('--no-build')) {
-    execFileSync('npx', ['tsup', '--silent', ...(types ? [] : ['--no-dts'])], { cwd: ROOT, stdio: 'inherit' });
+    execFileSync('npx', ['tsup', '--silent', ...(types ? [] : ['--no-dts'])], {
+      cwd: ROOT,
+      stdio: 'inherit',
+    });
   }
   const flags = ['--test', '--test-reporter=spec', '--test-concurrency=1', '--test-timeout=900000'];
   const env = { ...process.env, UPDATE_SNAPSHOTS: args.includes('--update') ? '1' : '' };
-  const { status } = spawnSync(process.execPath, [...flags, ...files], { cwd: folder, env, stdio: 'inherit' });
+  const { status } = spawnSync(process.execPath, [...flags, ...files], {
+    cwd: folder,
+    env,
+    stdio: 'inherit',
+  });
   process.exitCode = status ?? 1;
 }

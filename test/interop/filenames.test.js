@@ -30,7 +30,10 @@ function checkTable(heading, receivers, sent, write) {
   const [[, ...encodings], ...rows] = documentedTable(heading);
 
   it('lists every receiver and every encoding', () => {
-    assert.deepEqual(rows.map(([name]) => name), Object.keys(receivers));
+    assert.deepEqual(
+      rows.map(([name]) => name),
+      Object.keys(receivers),
+    );
     assert.deepEqual(encodings, ['utf8', 'rfc2231', 'rfc2047', 'both']);
   });
 
@@ -52,7 +55,10 @@ describe('filenames in a message', () => {
       for (const filenameEncoding of ['rfc2231', 'rfc2047']) {
         it(`${name} reads ${filenameEncoding} in ${filenameCharset}`, async () => {
           const sent = unnamed([NOTE, file(filename)]);
-          assert.deepEqual(await MAIL_RECEIVERS[name](write(sent, { filenameEncoding, filenameCharset })), sent);
+          assert.deepEqual(
+            await MAIL_RECEIVERS[name](write(sent, { filenameEncoding, filenameCharset })),
+            sent,
+          );
         });
       }
     }

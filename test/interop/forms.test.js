@@ -39,7 +39,8 @@ describe('mimetree reads a form from', () => {
 
   const cwd = temporaryFolder();
   for (const { filename, content } of [...FILES, QUOTED]) writeFileSync(join(cwd, filename), content);
-  const curl = (args) => (url) => run('curl', ['--silent', '--fail-with-body', '--noproxy', '*', ...args, url], { cwd });
+  const curl = (args) => (url) =>
+    run('curl', ['--silent', '--fail-with-body', '--noproxy', '*', ...args, url], { cwd });
   const upload = ({ filename }) => ['--form', `files=@${JSON.stringify(filename)}`];
 
   for (const [title, flags] of [
@@ -71,7 +72,8 @@ describe('mimetree reads a form from', () => {
     ['urlencoded', URL_ENCODED, 'UTF-8', FIELDS],
     ['urlencoded in GBK', `${URL_ENCODED};charset=GBK`, 'UTF-8', [field('上海', '城市')]],
   ]) {
-    it(`Spring, ${title}`, async () => assert.deepEqual(await fromSpring(type, filenameCharset, items), items));
+    it(`Spring, ${title}`, async () =>
+      assert.deepEqual(await fromSpring(type, filenameCharset, items), items));
   }
 });
 
@@ -100,7 +102,10 @@ describe('mimetree reads a form submitted in Chromium', () => {
   });
 
   it('with no file chosen', async () => {
-    assert.deepEqual(await submit(MULTIPART, CONTROLS, 'one\ntwo'), [field('one\r\ntwo'), field('', 'files')]);
+    assert.deepEqual(await submit(MULTIPART, CONTROLS, 'one\ntwo'), [
+      field('one\r\ntwo'),
+      field('', 'files'),
+    ]);
   });
 
   it('in GBK, which only its _charset_ field tells', async () => {
@@ -118,7 +123,12 @@ describe('mimetree reads a form submitted in Chromium', () => {
 describe('a form from mimetree is read by', () => {
   const readInNode = formDataReceiver(readFormData);
   const encode = (items, options) =>
-    serializeBody(urlEncoded(items.map(({ name, content }) => [name, String(content)]), options));
+    serializeBody(
+      urlEncoded(
+        items.map(({ name, content }) => [name, String(content)]),
+        options,
+      ),
+    );
 
   it("Node's FormData", async () => {
     const items = [...FIELDS, ...FILES, QUOTED];
@@ -127,7 +137,10 @@ describe('a form from mimetree is read by', () => {
 
   it("Node's FormData, urlencoded", async () => assert.deepEqual(await readInNode(encode(FIELDS)), FIELDS));
 
-  for (const [charset, items] of [['utf-8', FIELDS], ['gbk', [field('上海 & 北京', '城市')]]]) {
+  for (const [charset, items] of [
+    ['utf-8', FIELDS],
+    ['gbk', [field('上海 & 北京', '城市')]],
+  ]) {
     it(`Spring, urlencoded in ${charset}`, async () => {
       const payload = encode(items, { charset });
       const args = ['Spring', 'read', payload.headers['content-type']];

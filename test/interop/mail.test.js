@@ -9,7 +9,12 @@ const JAPANESE = [field('売上報告書を添付します。'), file(LONG_NAME)
 const CHINESE = [field('请查收附件'), file('季度报告.pdf')];
 const GERMAN = [field('Schöne Grüße'), file('Größe März.pdf')];
 const ENCODED_WORDS = ['-Dmail.mime.encodefilename=true', '-Dmail.mime.encodeparameters=false'];
-const javaMail = (charset, ...properties) => [`-Dmail.mime.charset=${charset}`, ...properties, 'JavaMail', 'write'];
+const javaMail = (charset, ...properties) => [
+  `-Dmail.mime.charset=${charset}`,
+  ...properties,
+  'JavaMail',
+  'write',
+];
 
 const SENDERS = [
   ['Python email, quoted-printable', python, ['write', 'SMTP', 'utf-8', 'quoted-printable'], ITEMS],
@@ -43,7 +48,8 @@ describe('mimetree reads, and writes back unchanged, a message from', () => {
 });
 
 describe('a nested message from mimetree', () => {
-  const SUBJECT = 'Übersicht für das dritte Quartal – 第三季度的销售报告和明年的预算草案 📈, not =?utf-8?q?this?=';
+  const SUBJECT =
+    'Übersicht für das dritte Quartal – 第三季度的销售报告和明年的预算草案 📈, not =?utf-8?q?this?=';
   const LONG_LINE = `${'Größe = '.repeat(200)}and a blank at the end `;
   const nested = () =>
     multipart(

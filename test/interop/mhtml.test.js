@@ -21,10 +21,13 @@ after(() => chromium?.close());
 it('Chromium shows an MHTML page from mimetree, with its pictures by cid: and by location', async () => {
   const html = '<h1>Grüße, 你好</h1><img src="cid:chart@example.com"><img src="img/logo.png">';
   const at = (path) => ({ 'Content-Location': `https://example.invalid/${path}` });
-  const archive = related(part(`<meta charset="utf-8">${html}`, { contentType: 'text/html', headers: at('') }), [
-    part(picture, { filename: '图表.png', contentId: 'chart@example.com' }),
-    part(picture, { filename: 'Größe.png', headers: at('img/logo.png') }),
-  ]);
+  const archive = related(
+    part(`<meta charset="utf-8">${html}`, { contentType: 'text/html', headers: at('') }),
+    [
+      part(picture, { filename: '图表.png', contentId: 'chart@example.com' }),
+      part(picture, { filename: 'Größe.png', headers: at('img/logo.png') }),
+    ],
+  );
   const path = join(temporaryFolder(), 'page.mhtml');
   writeFileSync(path, await serializeMessage(archive).bytes());
 

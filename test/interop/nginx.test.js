@@ -21,7 +21,9 @@ before(async () => {
   const folder = temporaryFolder();
   chmodSync(folder, 0o755);
   writeFileSync(join(folder, '报告.bin'), CONTENT);
-  const temporaryPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((use) => `${use}_temp_path tmp;`);
+  const temporaryPaths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (use) => `${use}_temp_path tmp;`,
+  );
   const argsFor = (port) => {
     const server = `server { listen 127.0.0.1:${port}; root .; log_not_found off; location = / { return 204; } }`;
     const http = `http { access_log off; default_type application/octet-stream; ${temporaryPaths.join(' ')} ${server} }`;
@@ -42,7 +44,13 @@ async function rangesIn(response) {
 
 const expected = (ranges) =>
   ranges.map(({ start, end }) => {
-    return { start, end, size: SIZE, type: 'application/octet-stream', bytes: CONTENT.subarray(start, end + 1) };
+    return {
+      start,
+      end,
+      size: SIZE,
+      type: 'application/octet-stream',
+      bytes: CONTENT.subarray(start, end + 1),
+    };
   });
 
 const request = (range) => fetch(new URL('报告.bin', nginx.url), { headers: { range: `bytes=${range}` } });
@@ -58,7 +66,11 @@ it('reads a single range, which nginx does not wrap in a multipart', async () =>
 it('writes the body that nginx writes, but for the boundary and the order of headers', async () => {
   const normalized = async (response) => {
     const [, boundary] = response.headers.get('content-type').split('multipart/byteranges; boundary=');
-    return Buffer.from(await response.arrayBuffer()).toString('latin1').replaceAll(boundary, 'B').replace(/(Content-Range: .*\r\n)(Content-Type: .*\r\n)/g, '$2$1').trimStart();
+    return Buffer.from(await response.arrayBuffer())
+      .toString('latin1')
+      .replaceAll(boundary, 'B')
+      .replace(/(Content-Range: .*\r\n)(Content-Type: .*\r\n)/g, '$2$1')
+      .trimStart();
   };
   const ours = serializeBody(byteRanges(new Blob([CONTENT]), RANGES)).toResponse();
   assert.equal(await normalized(ours), await normalized(await request('0-0,1000-200999,-10')));

@@ -6,11 +6,17 @@ import { simpleParser } from 'mailparser';
 import { java, python } from './peers/external.js';
 import { field } from './samples.js';
 
-const external = (peer, ...args) => async (payload) => peer.read(args, await payload.bytes());
+const external =
+  (peer, ...args) =>
+  async (payload) =>
+    peer.read(args, await payload.bytes());
 
 async function readWithMailparser(payload) {
   const { text, attachments } = await simpleParser(Buffer.from(await payload.bytes()));
-  return [field(text, ''), ...attachments.map(({ filename = '', content }) => ({ name: '', filename, content }))];
+  return [
+    field(text, ''),
+    ...attachments.map(({ filename = '', content }) => ({ name: '', filename, content })),
+  ];
 }
 
 const readWithBusboy = (options) => async (payload) => {
@@ -49,7 +55,8 @@ export const MAIL_RECEIVERS = {
 };
 
 export const FORM_RECEIVERS = {
-  'Commons FileUpload': (payload) => external(java, 'CommonsFileUpload', payload.headers['content-type'])(payload),
+  'Commons FileUpload': (payload) =>
+    external(java, 'CommonsFileUpload', payload.headers['content-type'])(payload),
   busboy: readWithBusboy(),
   "busboy, defParamCharset: 'utf8'": readWithBusboy({ defParamCharset: 'utf8' }),
 };

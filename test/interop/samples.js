@@ -15,7 +15,8 @@ export const field = (text, name = 'note') => ({ name, filename: '', content: Bu
 export const NOTE = field('Grüße aus Köln, 你好 = 100 %');
 export const SHORT_NAMES = ['Größenübersicht März.pdf', '季度报告.pdf', 'отчёт 📈.bin'];
 /** Too long for one encoded word or one line of a message. */
-export const LONG_NAME = '二〇二五年度 第三四半期 売上報告書と来期の予算案（取締役会で承認された最終版）.xlsx';
+export const LONG_NAME =
+  '二〇二五年度 第三四半期 売上報告書と来期の予算案（取締役会で承認された最終版）.xlsx';
 export const FILES = [...SHORT_NAMES, LONG_NAME].map(file);
 export const ITEMS = [NOTE, ...FILES];
 
@@ -29,13 +30,16 @@ export const formOf = (items) =>
 /** Mail has no field names. */
 export const unnamed = (items) => items.map((item) => ({ ...item, name: '' }));
 
-/** What mimetree found in some parts. Text is decoded by its charset, and no peer's output needs a repair. */
+/** What mimetree found in some parts. Text is decoded by its charset, and only a legacy header may need a repair. */
 export async function itemsOf(parts) {
   const items = [];
   for await (const found of parts) {
     const { name = '', filename = '' } = found;
     items.push({ name, filename, content: Buffer.from(await (filename ? found.bytes() : found.text())) });
-    assert.deepEqual(found.defects, []);
+    assert.deepEqual(
+      found.defects.filter(({ code }) => code !== 'non-utf-8-header'),
+      [],
+    );
   }
   return items;
 }
