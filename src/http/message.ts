@@ -70,8 +70,6 @@ export function unframe(rest: Uint8Array, headers: Headers): Uint8Array {
   if (declared === null) return rest;
   const length = /^\d+$/.test(declared) ? Number(declared) : undefined;
   if (length !== undefined && length > rest.length) {
-    // The answer to a HEAD request has the length, but not the body.
-    if (isEmpty(rest)) return rest.subarray(0, 0);
     throw invalidMessage(
       `its body has only ${rest.length} of the ${length} bytes that Content-Length declares`,
     );

@@ -24,7 +24,9 @@ export async function readResponse(part: Part): Promise<Response> {
   const status = Number(code);
   return construct(() => {
     const headers = new Headers(fields);
-    const body = BODILESS_STATUSES.includes(status) ? null : asBody(unframe(rest, headers));
+    // The answer to a HEAD request has the length, but not the body.
+    const answersHead = isEmpty(rest) && Number(headers.get('content-length')) > rest.length;
+    const body = answersHead || BODILESS_STATUSES.includes(status) ? null : asBody(unframe(rest, headers));
     return new Response(body, { status, statusText: reason.trim(), headers });
   });
 }
@@ -52,7 +54,6 @@ export async function readRequest(
     const url = locate(decodeHeaderBytes(target, undefined).trim(), baseUrl ?? originOf(headers));
     const body = unframe(rest, headers);
     const isBodiless = isEmpty(body) && (/^(?:GET|HEAD)$/i.test(method) || !headers.has('content-length'));
-    if (body.length === 0 && headers.has('content-length')) headers.set('content-length', '0');
     return new Request(url, { method, headers, body: isBodiless ? null : asBody(body) });
   });
 }

@@ -95,13 +95,13 @@ function angleMailboxes(tokens: AddressToken[]): Address[] {
   const rest = tokens.slice(start);
   if (rest.some(hasAtSign)) return mailboxes.concat(bareMailboxes(rest));
   const last = mailboxes.at(-1);
-  if (last) last.name ||= phrase(rest);
+  if (last) last.name ||= phrase(rest.filter(({ raw }) => raw !== '>'));
   return mailboxes;
 }
 
-/** Without comments, an obsolete route, `mailto:` or a second pair of brackets. */
+/** Without comments, an obsolete route or `mailto:`. */
 function withinAngles(inside: string): string {
-  const tokens = tokenizeAddresses(inside.slice(inside.search(/[^<]|$/)));
+  const tokens = tokenizeAddresses(inside);
   const address = tokens.slice(tokens.findLastIndex(({ kind }) => kind === ':') + 1);
   return runsOfText(address).map(written).join(' ');
 }
@@ -114,11 +114,14 @@ function bareMailboxes(tokens: AddressToken[]): Address[] {
     const [only] = runs.length === 1 ? runs.map(written) : [];
     // A local user, such as `root (Cron Daemon)`.
     if (only !== undefined && /^[\w.+-]+$/.test(only)) return [{ name: comments(tokens), address: only }];
-    return [{ name: phrase(tokens), address: '' }];
+    return runs.length > 0 ? [{ name: phrase(tokens), address: '' }] : [];
   }
   const inAddress = new Set(addresses.flat());
   const name = phrase(tokens.filter((token) => !inAddress.has(token)));
-  return addresses.map((run, index) => ({ name: index === 0 ? name : '', address: written(run) }));
+  return addresses.map((run, index) => ({
+    name: index === 0 ? name : '',
+    address: written(run).replace(/^<|>$/g, ''),
+  }));
 }
 
 /** Splits at blanks and comments, but for those that the obsolete syntax allows around `.` and `@`. */
@@ -128,12 +131,16 @@ function runsOfText(tokens: AddressToken[]): AddressToken[][] {
     if (!isText(token)) return;
     const run = runs.at(-1) ?? [];
     const previous = run.at(-1);
-    const afterMark = previous?.raw.endsWith('.') === true || previous?.raw.endsWith('@') === true;
-    const adjoins = previous !== undefined && previous === tokens[index - 1];
-    if (adjoins || afterMark || (previous && /^[.@]/.test(token.raw))) run.push(token);
+    if (previous && (previous === tokens[index - 1] || continues(previous, token))) run.push(token);
     else runs.push([token]);
   });
   return runs;
+}
+
+function continues({ raw: before }: AddressToken, token: AddressToken): boolean {
+  if (before === '.' || before.endsWith('@') || /^[.@]/.test(token.raw)) return true;
+  // In `Acme Inc. sales@example.com` the full stop ends a name.
+  return before.endsWith('.') && !hasAtSign(token);
 }
 
 function written(tokens: AddressToken[]): string {

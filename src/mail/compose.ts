@@ -45,6 +45,8 @@ export interface MailDraft {
 
 /** The tree decides these, and Bcc is nobody's to see. */
 const RESERVED_FIELDS = ['content-type', 'content-transfer-encoding', 'bcc'];
+/** What a part keeps of the fields it arrived with. A mail that is one PDF has its whole envelope among them. */
+const TRAVELLING_FIELD = /^content-(?:id|location|language)$/i;
 
 /** Builds the smallest mixed > alternative > related tree that holds the draft. Write it with `serializeMessage`. */
 export function composeMail(draft: MailDraft): Entity {
@@ -117,11 +119,13 @@ function withDisposition(file: Part | Blob, disposition: 'inline' | 'attachment'
     );
   }
   const entity = file instanceof Entity ? file : undefined;
+  if (entity?.kind === 'multipart')
+    return entity.headers.has('from') ? embed(entity, { disposition }) : entity;
   const isBuilt = entity?.head instanceof BuiltHead;
-  if (entity && (entity.kind === 'multipart' || (isBuilt && file.disposition === disposition))) return entity;
-  const headers = new MimeHeaders(file.headers);
-  if (!isBuilt) for (const name of ['content-transfer-encoding', 'content-length']) headers.delete(name);
-  headers.delete('content-type');
+  if (isBuilt && file.disposition === disposition) return entity;
+  const isKept = (name: string): boolean =>
+    isBuilt ? !/^content-type$/i.test(name) : TRAVELLING_FIELD.test(name);
+  const headers = [...file.headers].filter(([name]) => isKept(name));
   const options = { headers, disposition, filename: file.filename };
   const message = entity?.children[0];
   return message ? embed(message, { ...options, contentType: file.mediaType }) : part(file, options);

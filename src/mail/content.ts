@@ -1,3 +1,4 @@
+import { SPACE } from '../mime/bytes.js';
 import type { Entity } from '../mime/entity.js';
 import { unescapeUri } from '../mime/related.js';
 import { hasAddress, HTML, type Placed, placeParts, TEXT } from './body-choice.js';
@@ -12,21 +13,31 @@ export interface MailContent {
 }
 
 export async function readContent(root: Entity): Promise<MailContent> {
-  const placed = placeParts(root);
   const texts: string[] = [];
   const pages: string[] = [];
-  for (const { entity, shownIn } of placed) {
-    if (shownIn === 0) continue;
+  const others: Placed[] = [];
+  for (const place of placeParts(root)) {
+    const { entity, shownIn } = place;
+    if (shownIn === 0) {
+      if (!(await isHollow(entity))) others.push(place);
+      continue;
+    }
     const piece = await readPiece(entity);
     if (shownIn & TEXT) texts.push(piece);
     if (shownIn & HTML) pages.push(entity.mediaType === 'text/html' ? piece : asHtml(piece));
   }
   const html = joinPieces(pages);
-  const others = placed.filter(({ shownIn }) => shownIn === 0);
   const linked = linkedIds(others.length > 0 ? html : undefined);
   const content: MailContent = { text: joinPieces(texts), html, attachments: [], inline: [] };
   for (const other of others) content[isInline(other, linked) ? 'inline' : 'attachments'].push(other.entity);
   return content;
+}
+
+/** A multipart with no parts is an attachment only if it has content, as when its boundary is wrong. */
+async function isHollow(entity: Entity): Promise<boolean> {
+  if (entity.kind !== 'multipart') return false;
+  for await (const chunk of entity) if (chunk.some((byte) => byte > SPACE)) return false;
+  return true;
 }
 
 async function readPiece(entity: Entity): Promise<string> {

@@ -27,7 +27,7 @@ export function readAddresses({ fields, charset }: MimeHeaders, lowerName: strin
 export function parseIds(field: string): string[] {
   const tokens = tokenizeAddresses(field);
   const bracketed = tokens.filter(({ kind }) => kind === 'angle');
-  if (bracketed.length > 0) return bracketed.map(({ text }) => text.replace(/[\s<]/g, '')).filter(Boolean);
+  if (bracketed.length > 0) return bracketed.map(({ text }) => text.replace(/\s/g, '')).filter(Boolean);
   const words = tokens
     .map(({ kind, raw }) => (kind === 'comment' ? ' ' : raw))
     .join('')

@@ -42,14 +42,19 @@ function enclosed(
   closer: string,
 ): AddressToken {
   let end = start + 1;
+  while (kind === 'angle' && list[end] === '<') end++;
+  const opening = list.slice(start, end);
   let quoted = false;
   for (let depth = 1; end < list.length; end++) {
     if (list[end] === '\\') end++;
     else if (kind === 'angle' && list[end] === '"') quoted = !quoted;
+    // A bracket that is not closed before the next one opens is only text.
+    else if (kind === 'angle' && list[end] === '<' && !quoted)
+      return { kind: 'word', raw: opening, text: opening };
     else if (kind === 'comment' && list[end] === '(') depth++;
     else if (list[end] === closer && !quoted && --depth === 0) break;
   }
-  const inside = list.slice(start + 1, end);
+  const inside = list.slice(start + opening.length, end);
   return {
     kind,
     raw: list.slice(start, end + 1),

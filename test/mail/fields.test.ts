@@ -1,0 +1,134 @@
+import { describe, expect, it } from 'vitest';
+import { parseMail } from '../../src/mail/index.js';
+
+const withFields = (fields: string) => parseMail(`${fields}\r\n\r\nbody`);
+const box = (name: string, address: string, group?: string) => ({ name, address, ...(group && { group }) });
+
+describe('addresses', () => {
+  it.each([
+    ['a bare address', 'a@x.test', [box('', 'a@x.test')]],
+    ['a list', 'Ann Lee <a@x.test>,\r\n\t<b@x.test>', [box('Ann Lee', 'a@x.test'), box('', 'b@x.test')]],
+    ['a quoted name', '"Lee, \\"A\\" <b@y>" <a@x.test>', [box('Lee, "A" <b@y>', 'a@x.test')]],
+    ['initials', 'J. R. Lee <a@x.test>', [box('J. R. Lee', 'a@x.test')]],
+    ['a comment as the name', 'a@x.test (Ann (the) Lee)', [box('Ann (the) Lee', 'a@x.test')]],
+    ['a comment after the brackets', '<a@x.test> (Ann)', [box('Ann', 'a@x.test')]],
+    ['comments everywhere', 'Ann(one \\) two) <a(me)@x.test(host)>', [box('Ann', 'a@x.test')]],
+    [
+      'a quoted local part',
+      '"a, b"@x.test, C <"c>d"@x.test>',
+      [box('', '"a, b"@x.test'), box('C', '"c>d"@x.test')],
+    ],
+    ['an address literal', 'a@[IPv6:2001:db8::1]', [box('', 'a@[IPv6:2001:db8::1]')]],
+    ['raw UTF-8', '李雷 à <李@例子.test>', [box('李雷 à', '李@例子.test')]],
+    [
+      'adjacent encoded words',
+      '=?utf-8?q?J=C3?= =?utf-8?q?=BCrgen?= M <j@x.test>',
+      [box('Jürgen M', 'j@x.test')],
+    ],
+    ['an encoded word in quotes', '"=?iso-8859-1?q?J=F6rg?=" <j@x.test>', [box('Jörg', 'j@x.test')]],
+    ['a comma in an encoded word', '=?utf-8?q?Lee,_Ann?= <a@x.test>', [box('Lee, Ann', 'a@x.test')]],
+    ['an address in an encoded word as a name', '=?utf-8?q?<b@y.test>?=', [box('<b@y.test>', '')]],
+    [
+      'a group',
+      'Team: a@x.test, B <b@x.test>;, c@x.test',
+      [box('', 'a@x.test', 'Team'), box('B', 'b@x.test', 'Team'), box('', 'c@x.test')],
+    ],
+    ['an encoded group name', '=?utf-8?q?B=C3=BCro?=: a@x.test;', [box('', 'a@x.test', 'Büro')]],
+    ['an empty group', 'undisclosed-recipients:; (none given)', []],
+    ['an obsolete route', 'A <@r.test,@s.test:a@x.test>', [box('A', 'a@x.test')]],
+    ['obsolete blanks and empty items', ', a . b @ x . test,,', [box('', 'a.b@x.test')]],
+    ['the null address', '<>', []],
+    ['a local user', 'root (Cron Daemon)', [box('Cron Daemon', 'root')]],
+    ['a name alone', 'Ann Lee', [box('Ann Lee', '')]],
+    ['an unquoted comma', 'Lee, Ann <a@x.test>', [box('Lee, Ann', 'a@x.test')]],
+    ['an unquoted colon', 'Shop: Offers <a@x.test>', [box('Offers', 'a@x.test', 'Shop')]],
+    ['semicolons', 'a@x.test; b@x.test', [box('', 'a@x.test'), box('', 'b@x.test')]],
+    [
+      'missing commas',
+      'A <a@x.test> B <b@x.test> c@x.test',
+      [box('A', 'a@x.test'), box('B', 'b@x.test'), box('', 'c@x.test')],
+    ],
+    ['missing brackets', 'Ann Lee a@x.test', [box('Ann Lee', 'a@x.test')]],
+    ['missing brackets after a full stop', 'Acme Inc. a@x.test', [box('Acme Inc.', 'a@x.test')]],
+    ['doubled brackets', 'A <<a@x.test>>', [box('A', 'a@x.test')]],
+    ['doubled brackets with no name', '<<a@x.test>>', [box('', 'a@x.test')]],
+    ['an open quote', '"Ann <a@x.test>, b@x.test', [box('Ann', 'a@x.test'), box('', 'b@x.test')]],
+    ['an open bracket', 'Ann <a@x.test, B <b@x.test>', [box('Ann', 'a@x.test'), box('B', 'b@x.test')]],
+    ['a bracket in a name', 'I <3 tea <a@x.test>', [box('I <3 tea', 'a@x.test')]],
+  ])('reads %s', async (_rule, field, expected) => {
+    expect((await withFields(`To: ${field}`)).to).toEqual(expected);
+  });
+
+  it('reads each field, and all repeats of one', async () => {
+    const mail = await withFields('From: f@x\r\nTo: t@x\r\nCC: c@x\r\nBcc: b@x\r\nReply-To: r@x\r\nto: u@x');
+    const lists = [mail.from, mail.to, mail.cc, mail.bcc, mail.replyTo];
+    expect(lists.map((list) => list.map(({ address }) => address).join())).toEqual([
+      'f@x',
+      't@x,u@x',
+      'c@x',
+      'b@x',
+      'r@x',
+    ]);
+  });
+
+  it('does not take half of a Shift_JIS character for a backslash', async () => {
+    const bytes = Buffer.from('From: "\x95\x5c" <a@x.test>\r\n\r\n', 'latin1');
+    expect((await parseMail(bytes, { charset: 'shift_jis' })).from).toEqual([box('表', 'a@x.test')]);
+  });
+});
+
+describe('dates', () => {
+  it.each([
+    ['Tue, 4 Mar 2025 09:05:07 +0130', '2025-03-04T07:35:07Z'],
+    ['4 Mar 2025 09:05 -0330', '2025-03-04T12:35:00Z'],
+    ['4 Mar 49 09:05:07 EST', '2049-03-04T14:05:07Z'],
+    ['4 Mar 50 09:05:07 pdt', '1950-03-04T16:05:07Z'],
+    ['4 Mar 103 09:05:07 UT', '2003-03-04T09:05:07Z'],
+    ['4 Mar 2025 09:05:07 A', '2025-03-04T09:05:07Z'],
+    ['4 Mar 2025 09:05:07', '2025-03-04T09:05:07Z'],
+    ['4 Mar 2025 09:05:07 +0100 (1 Jan 1999)', '2025-03-04T08:05:07Z'],
+    ['Tue,\r\n 4 Mar 2025 09(h) : 05 : 07 GMT+0200', '2025-03-04T07:05:07Z'],
+    ['Tuesday, March 4, 2025 12:05 AM CET', '2025-03-03T23:05:00Z'],
+    ['04-Mar-2025 9:05:07 PM', '2025-03-04T21:05:07Z'],
+    ['Tue Mar  4 09:05:07 2025', '2025-03-04T09:05:07Z'],
+    ['Tue Mar 14 09:05:07 PST 2025', '2025-03-14T17:05:07Z'],
+    ['2025-03-04T09:05:07.250+01:00', '2025-03-04T08:05:07Z'],
+    ['31 Dec 2016 23:59:60 +0000', '2016-12-31T23:59:59Z'],
+    ['29 Feb 2024', '2024-02-29T00:00:00Z'],
+  ])('reads %j', async (field, expected) => {
+    expect((await withFields(`Date: ${field}`)).date).toEqual(new Date(expected));
+  });
+
+  it.each([
+    '',
+    'soon',
+    '1',
+    '29 Feb 2025 09:05 GMT',
+    '0 Mar 2025 09:05 GMT',
+    '4 Foo 2025 09:05 GMT',
+    '4 Mar 2025 25:05 GMT',
+    '4 Mar 2025 09:05 +0199',
+    '4 Mar 09:05:07 +0100',
+  ])('gives no date for %j', async (field) => {
+    expect((await withFields(`Date: ${field}`)).date).toBeUndefined();
+  });
+});
+
+describe('subject and ids', () => {
+  it('decodes the subject', async () => {
+    expect((await withFields('Subject: Re: =?utf-8?b?5L2g5aW9?=')).subject).toBe('Re: 你好');
+  });
+
+  it.each([
+    ['<a@x>\r\n <b@x><c@x>,<d@x>', ['a@x', 'b@x', 'c@x', 'd@x']],
+    ['Your note of "1 <May>" <a@x> (from <b@x>)', ['a@x']],
+    ['<a@\r\n x>', ['a@x']],
+    ['a@x b@x (c@x)', ['a@x', 'b@x']],
+    ['12345', ['12345']],
+    ['your last note', []],
+    ['<>', []],
+  ])('finds the ids in %j', async (field, ids) => {
+    const mail = await withFields(`Message-ID: ${field}\r\nIn-Reply-To: ${field}\r\nReferences: ${field}`);
+    expect([mail.messageId, mail.inReplyTo, mail.references]).toEqual([ids[0], ids, ids]);
+  });
+});
