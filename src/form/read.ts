@@ -5,7 +5,7 @@ import { type ReadOptions, STREAM_LIMITS, TREE_LIMITS } from '../mime/read/optio
 import { readTree } from '../mime/read/parse.js';
 import type { Source } from '../mime/read/source.js';
 import { PartStream } from '../mime/read/stream-parts.js';
-import type { Converter } from './converter.js';
+import { type Converter, readConverters } from './converter.js';
 import { FORM_PROFILE } from './profile.js';
 
 /** Options of `parseForm` and `streamForm`. */
@@ -18,11 +18,13 @@ export interface FormReadOptions extends ReadOptions {
 export interface Form extends Iterable<Entity>, AsyncDisposable {
   /** The first part of this name. */
   get(name: string): Entity | undefined;
+  /** Every part of this name, in order. */
   getAll(name: string): Entity[];
   /** The text of the first part of this name that has no filename. */
   field(name: string): string | undefined;
   /** An object with no prototype: repeats as arrays, JSON parsed, files as `File`. Nameless parts are under `''`. */
   toObject(): Promise<Record<string, unknown>>;
+  /** Fields as strings, and files as `File`. */
   toFormData(): Promise<FormData>;
   /** Frees what the store holds. */
   dispose(): Promise<void>;
@@ -32,8 +34,9 @@ const FORM_STREAM_LIMITS = { ...STREAM_LIMITS, maxParts: TREE_LIMITS.maxParts };
 
 /** Reads multipart/form-data, another multipart, or a urlencoded body. Refuses what has two readings. */
 export async function parseForm(source: Source, options: FormReadOptions = {}): Promise<Form> {
+  const converters = readConverters(options.converters);
   const root = await readTree({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE });
-  return formOf(root, options.converters ?? []);
+  return formOf(root, converters);
 }
 
 /** Like `parseForm`, one part at a time and without holding any. */
@@ -72,8 +75,9 @@ function formOf(root: Entity, converters: readonly Converter[]): Form {
     },
     async toFormData() {
       const data = new FormData();
-      for (const part of parts)
+      for (const part of parts) {
         data.append(part.name ?? '', await (isText(part) ? part.text() : part.file()));
+      }
       return data;
     },
     dispose: () => root.dispose(),
@@ -94,7 +98,6 @@ async function valueOf(part: Entity, converters: readonly Converter[]): Promise<
     if (value !== undefined) return value;
   }
   if (!isText(part)) return part.file();
-  return part.mediaType === 'application/json' || part.mediaType.endsWith('+json')
-    ? part.json()
-    : part.text();
+  const isJson = part.mediaType === 'application/json' || part.mediaType.endsWith('+json');
+  return isJson ? part.json() : part.text();
 }

@@ -40,10 +40,9 @@ export class UrlEncodedScanner implements Scanner {
 
   write(chunk: Uint8Array): void {
     const input = this.#held.length > 0 ? concat([this.#held, chunk]) : chunk;
-    const cut =
-      input.at(-1) === PERCENT ? 1 : input.at(-2) === PERCENT && hexValue(input.at(-1) ?? 0) >= 0 ? 2 : 0;
-    this.#held = view(input, input.length - cut, input.length);
-    this.#read(view(input, 0, input.length - cut));
+    const end = input.length - openEscapeLength(input);
+    this.#held = view(input, end, input.length);
+    this.#read(view(input, 0, end));
   }
 
   end(): void {
@@ -56,10 +55,16 @@ export class UrlEncodedScanner implements Scanner {
       const ampersand = indexOfByte(input, AMPERSAND, start);
       const end = ampersand < 0 ? input.length : ampersand;
       this.#readPiece(view(input, start, end));
-      if (ampersand >= 0) this.#endPair(this.#offset + end);
+      if (ampersand >= 0) this.#readAmpersand(this.#offset + end);
       start = end + 1;
     }
     this.#offset += input.length;
+  }
+
+  #readAmpersand(offset: number): void {
+    // An empty pair makes no field, but there may not be endless ones either.
+    if (offset === this.#pairOffset) this.#reading.countPart(this.#root);
+    this.#endPair(offset);
   }
 
   #readPiece(piece: Uint8Array): void {
@@ -69,8 +74,9 @@ export class UrlEncodedScanner implements Scanner {
       const equals = indexOfByte(piece, EQUALS, 0);
       this.#name += binaryOf(unescape(equals < 0 ? piece : view(piece, 0, equals)));
       const limit = this.#reading.headerLimit(this.#root);
-      if (this.#name.length > limit)
+      if (this.#name.length > limit) {
         throw this.#reading.exceeded('maxHeaderBytes', this.#root, this.#pairOffset, limit);
+      }
       if (equals < 0) return;
       field = this.#open();
       value = view(piece, equals + 1, piece.length);
@@ -124,6 +130,12 @@ class UrlEncodedField extends ParsedHead {
   override originalFields(): readonly Field[] {
     return [dispositionField('form-data', this.name, undefined)];
   }
+}
+
+/** How many bytes at the end may be the start of an escape. */
+function openEscapeLength(input: Uint8Array): number {
+  if (input.at(-1) === PERCENT) return 1;
+  return input.at(-2) === PERCENT && hexValue(input.at(-1) ?? 0) >= 0 ? 2 : 0;
 }
 
 /** Undoes `+` and `%41`. A percent sign that starts no escape stays. */

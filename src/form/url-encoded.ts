@@ -1,10 +1,10 @@
+import { fromBinary } from '#platform';
 import { binaryOf, hexEscape } from '../mime/bytes.js';
 import { encodeText, requireCharset, UTF_8 } from '../mime/charsets.js';
 import type { Entity } from '../mime/entity.js';
-import { fromBinary } from '#platform';
 import { part } from '../mime/write/part.js';
 import { URL_ENCODED } from './url-encoded-scanner.js';
-import { type FormValues, itemsOf, pairsOf, plainText, toJson } from './values.js';
+import { type FormValues, isPresent, itemsOf, pairsOf, plainText, toJson } from './values.js';
 
 /**
  * Builds an application/x-www-form-urlencoded body. An array repeats the name, an object is written as JSON,
@@ -18,8 +18,7 @@ export function urlEncoded(values: FormValues, options: { charset?: string | und
     );
   const pairs: string[] = [];
   for (const [name, value] of pairsOf(values)) {
-    for (const item of itemsOf(value) ?? [value]) {
-      if (item === null || item === undefined) continue;
+    for (const item of (itemsOf(value) ?? [value]).filter(isPresent)) {
       pairs.push(`${escape(name)}=${escape(plainText(name, item) ?? toJson(name, item))}`);
     }
   }

@@ -1,11 +1,22 @@
 import { Entity } from '../mime/entity.js';
+import type { Part } from '../mime/part.js';
 import { isBlob } from '../mime/puller.js';
 import { multipart } from '../mime/write/containers.js';
 import { type Content, isPart } from '../mime/write/content.js';
 import { named } from '../mime/write/named.js';
 import { part } from '../mime/write/part.js';
-import type { Converter } from './converter.js';
-import { type FormValues, isContent, itemsOf, pairsOf, plainText, toJson, unwritable } from './values.js';
+import { type Converter, readConverters } from './converter.js';
+import {
+  type FormValues,
+  isContent,
+  isPresent,
+  itemsOf,
+  membersOf,
+  pairsOf,
+  plainText,
+  toJson,
+  unwritable,
+} from './values.js';
 
 /** Options of `form`. */
 export interface FormOptions {
@@ -25,67 +36,103 @@ const DEEPEST = 100;
  * holds a file is flattened to dotted names.
  */
 export function form(values: FormValues, options: FormOptions = {}): Entity {
-  const { subtype = 'form-data', charset, converters = [] } = options;
-  const parts: Entity[] = [];
-  const converted = new Map<unknown, Entity | undefined>();
-  const convert = (value: unknown): Entity | undefined => {
-    if (converters.length === 0) return undefined;
-    // Looking into an object asks about its values too, and no converter is to build a part twice.
-    if (!converted.has(value))
-      converted.set(
-        value,
-        converters.reduce<Entity | undefined>((found, next) => found ?? next.write?.(value), undefined),
-      );
-    return converted.get(value);
-  };
-  const holdsPart = (name: string, value: unknown, depth: number): boolean => {
-    if (depth > DEEPEST) throw unwritable(name, 'is nested too deeply, or contains itself');
-    if (typeof value !== 'object' || value === null) return false;
-    if (isContent(value) || convert(value)) return true;
-    return (itemsOf(value) ?? Array.from(pairsOf(value), (pair) => pair[1])).some((inner) =>
-      holdsPart(name, inner, depth + 1),
-    );
-  };
+  const { subtype = 'form-data' } = options;
+  const builder = new FormBuilder(options);
+  for (const [name, value] of pairsOf(values)) builder.add(name, value, 0);
+  const [root] = builder.parts;
+  // RFC 2387 §3.1 requires the root's type.
+  const parameters = root && /^related$/i.test(subtype) ? { type: root.mediaType } : undefined;
+  return multipart(subtype, builder.parts, { parameters });
+}
 
-  const add = (name: string, value: unknown, depth: number): void => {
-    if (value === null || value === undefined) return;
-    if (depth > DEEPEST) throw unwritable(name, 'is nested too deeply, or contains itself');
-    const content = convert(value) ?? plainText(name, value) ?? value;
-    if (typeof content === 'string') parts.push(part(content, { name, disposition: 'form-data', charset }));
-    else if (isContent(content)) parts.push(contentPart(name, content as Content));
-    else addStructure(name, value, depth);
-  };
-  const addStructure = (name: string, value: unknown, depth: number): void => {
+class FormBuilder {
+  readonly parts: Entity[] = [];
+  readonly #charset: string | undefined;
+  readonly #converters: readonly Converter[];
+  /** Looking for files asks about a value before its turn, and no converter is to build a part twice. */
+  readonly #converted = new Map<unknown, Part | undefined>();
+
+  constructor({ charset, converters }: FormOptions) {
+    this.#charset = charset;
+    this.#converters = readConverters(converters);
+  }
+
+  add(name: string, value: unknown, depth: number): void {
+    if (!isPresent(value)) return;
+    checkDepth(name, depth);
+    const single = this.#partFor(name, value, depth);
     const items = itemsOf(value);
-    const isObject = (item: unknown): boolean =>
-      typeof item === 'object' && plainText(name, item) === undefined && !itemsOf(item);
-    const present = items?.filter((item) => item !== null && item !== undefined);
-    const isRecord = !present || (present.length > 0 && present.every(isObject));
-    if (isRecord && !holdsPart(name, value, depth)) {
-      parts.push(
-        part(toJson(name, value), { name, disposition: 'form-data', contentType: 'application/json' }),
-      );
-    } else if (items) {
-      // Flattened objects in a list keep their index, or nobody could tell which field goes with which file.
-      const flattens = (item: unknown): boolean => isObject(item) && !isContent(item) && !convert(item);
-      const indexed = items.some((item) => flattens(item) && holdsPart(name, item, depth));
-      items.forEach((item, index) => {
-        add(indexed ? `${name}.${index}` : name, item, depth + 1);
-      });
-    } else {
-      for (const [key, inner] of pairsOf(value as object)) add(`${name}.${key}`, inner, depth + 1);
-    }
-  };
+    if (single) this.parts.push(single);
+    else if (items) this.#addItems(name, items, depth + 1);
+    else for (const [key, member] of membersOf(value)) this.add(`${name}.${key}`, member, depth + 1);
+  }
 
-  for (const [name, value] of pairsOf(values)) add(name, value, 0);
-  const type = subtype === 'related' && parts[0] ? { type: parts[0].mediaType } : undefined;
-  return multipart(subtype, parts, { parameters: type });
+  /** Undefined for a value that takes several parts. */
+  #partFor(name: string, value: unknown, depth: number): Entity | undefined {
+    const content = this.#convert(name, value) ?? value;
+    if (isContent(content)) return contentPart(name, content as Content);
+    const text = plainText(name, value);
+    if (text !== undefined) return part(text, { name, disposition: 'form-data', charset: this.#charset });
+    if (!isData(name, value) || this.#holdsPart(name, value, depth)) return undefined;
+    return part(toJson(name, value), { name, disposition: 'form-data', contentType: 'application/json' });
+  }
+
+  /** Flattened objects keep their index, or nobody could tell which field goes with which file. */
+  #addItems(name: string, items: unknown[], depth: number): void {
+    const isIndexed = items.some(
+      (item) => isRecord(name, item) && !this.#isPart(name, item) && this.#holdsPart(name, item, depth),
+    );
+    items.forEach((item, index) => this.add(isIndexed ? `${name}.${index}` : name, item, depth));
+  }
+
+  /** Whether there is something below `value` that JSON cannot carry. */
+  #holdsPart(name: string, value: unknown, depth: number): boolean {
+    checkDepth(name, depth);
+    const inside = itemsOf(value) ?? membersOf(value).map(([, member]) => member);
+    return inside.some(
+      (inner) => isObject(inner) && (this.#isPart(name, inner) || this.#holdsPart(name, inner, depth + 1)),
+    );
+  }
+
+  #isPart(name: string, value: unknown): boolean {
+    return isContent(value) || this.#convert(name, value) !== undefined;
+  }
+
+  #convert(name: string, value: unknown): Part | undefined {
+    if (this.#converters.length === 0) return undefined;
+    if (!this.#converted.has(value)) this.#converted.set(value, convert(this.#converters, name, value));
+    return this.#converted.get(value);
+  }
+}
+
+function convert(converters: readonly Converter[], name: string, value: unknown): Part | undefined {
+  for (const converter of converters) {
+    const made: unknown = converter.write?.(value);
+    if (isPart(made)) return made;
+    if (isPresent(made)) throw unwritable(name, 'was converted to something that is no part; use part()');
+  }
+  return undefined;
 }
 
 function contentPart(name: string, content: Content): Entity {
   if (content instanceof Entity) return named(content, name);
-  if (isPart(content)) return part(content, { name, disposition: 'form-data' });
   // Servers take a part without a filename for text.
-  const filename = isBlob(content) && 'name' in content ? undefined : 'blob';
-  return part(content, { name, disposition: 'form-data', filename });
+  const namesItself = isPart(content) || (isBlob(content) && 'name' in content);
+  return part(content, { name, disposition: 'form-data', filename: namesItself ? undefined : 'blob' });
+}
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+function isRecord(name: string, value: unknown): boolean {
+  return isObject(value) && !itemsOf(value) && plainText(name, value) === undefined;
+}
+
+/** Whether a value is one for JSON: anything but a list, or a list of nothing but objects. */
+function isData(name: string, value: unknown): boolean {
+  const items = itemsOf(value)?.filter(isPresent);
+  return !items || (items.length > 0 && items.every((item) => isRecord(name, item)));
+}
+
+function checkDepth(name: string, depth: number): void {
+  if (depth > DEEPEST) throw unwritable(name, 'is nested too deeply, or contains itself');
 }
