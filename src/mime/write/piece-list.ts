@@ -46,6 +46,5 @@ function mayEndInCr(piece: Piece): boolean {
   if (isBytes(piece)) return piece.at(-1) === CR;
   if (!isFlow(piece) || piece.isEncoded) return false;
   const { chunks } = piece.source;
-  // Stored content that stays where it was read is guarded against nothing, and needs no guard here either.
-  return chunks ? chunks.at(-1)?.at(-1) === CR : piece.codecs.length > 0;
+  return chunks ? chunks.at(-1)?.at(-1) === CR : !piece.staysPut;
 }

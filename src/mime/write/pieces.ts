@@ -11,6 +11,8 @@ export interface Flow {
   readonly size: number | undefined;
   /** Whether it comes out as short lines of ASCII. */
   readonly isEncoded: boolean;
+  /** Whether it stands where it was read. */
+  readonly staysPut?: boolean;
 }
 
 /** Children that arrive while writing. */

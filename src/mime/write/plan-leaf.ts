@@ -15,7 +15,7 @@ import { QuotedPrintableEncoder } from '../transfer/quoted-printable-encoder.js'
 import { checkContent, collisionGuard } from './boundary.js';
 import { TextSource } from './content.js';
 import { invalidArgument } from './options.js';
-import type { Flow, Piece } from './pieces.js';
+import { type Flow, isFlow, type Piece } from './pieces.js';
 import type { Place, Role } from './place.js';
 import { type BodyPlan, declaredEncoding, lineEndOf, NO_NEEDS } from './plan.js';
 
@@ -31,7 +31,8 @@ export function planLeaf({ head, body, children }: Entity, role: Role, place: Pl
   const rewraps =
     encoding === 'base64' && role === 'part' && (lineEndOf(head) ?? place.lineEnd) !== place.lineEnd;
   if (wasRead && encoding === head.description.transferEncoding && !rewraps) {
-    return { needs: NO_NEEDS, body: verbatim(content, place, needsDecoding(encoding)) };
+    const piece = verbatim(content, place, needsDecoding(encoding));
+    return { needs: NO_NEEDS, body: isFlow(piece) ? { ...piece, staysPut: role === 'kept' } : piece };
   }
   return planContent(decoded(content, encoding), head, place);
 }
