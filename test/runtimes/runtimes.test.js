@@ -75,7 +75,15 @@ for (const [name, command, ...args] of [
   ['Node 22', 'node22/bin/node'],
   ['Node 24', 'node24/bin/node'],
   ['Bun', 'bun/bin/bun.exe', '--no-install'],
-  ['Deno', 'deno/deno', 'run', '--allow-read', '--allow-write=.', '--allow-net=127.0.0.1'],
+  [
+    'Deno',
+    'deno/deno',
+    'run',
+    '--allow-read',
+    '--allow-write=.',
+    '--allow-sys=uid,gid',
+    '--allow-net=127.0.0.1',
+  ],
 ]) {
   it(`runs on ${name}`, async () => {
     const env = { HOME: cwd, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };

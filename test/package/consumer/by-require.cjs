@@ -1,0 +1,3 @@
+const uses = require('./uses.cjs');
+
+uses(require('mimetree'), require('mimetree/mail'), require('mimetree/http'), require('mimetree/node'));

@@ -1,0 +1,36 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { before, it } from 'node:test';
+import { consumerOf, pack } from '../harness/consumer.js';
+import { ROOT, run } from '../harness/processes.js';
+
+const tool = (name) => join(ROOT, 'node_modules/.bin', name);
+
+let tarball;
+let cwd;
+
+before(async () => {
+  tarball = await pack();
+  cwd = await consumerOf(tarball);
+});
+
+it('passes publint', () => run(tool('publint'), ['run', tarball, '--strict']));
+
+it('passes Are the Types Wrong', () => run(tool('attw'), [tarball, '--no-definitely-typed']));
+
+const NODE_TYPES = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+
+for (const [title, sources, flags] of [
+  ['the DOM lib alone', ['portable-types'], ['--lib', 'es2022,dom']],
+  ["Node's types alone", ['portable-types', 'node-types'], ['--lib', 'es2022', ...NODE_TYPES]],
+  ['both', ['portable-types', 'node-types'], ['--lib', 'es2022,dom', ...NODE_TYPES]],
+]) {
+  it(`compiles, as ESM and as CommonJS, with ${title}`, async () => {
+    const files = sources.flatMap((name) => [`${name}.mts`, `${name}.cts`]);
+    for (const file of files) {
+      copyFileSync(join(import.meta.dirname, 'consumer', file.replace(/\w+$/, 'ts')), join(cwd, file));
+    }
+    const strict = ['--strict', '--exactOptionalPropertyTypes', '--target', 'es2022', '--module', 'node16'];
+    await run(tool('tsc'), ['--noEmit', ...strict, ...flags, ...files], { cwd });
+  });
+}
