@@ -20,6 +20,7 @@ export interface Frame {
   delimiter: Uint8Array | undefined;
   /** The declared boundary, if it might wrongly include the two hyphens. Dropped at the first delimiter. */
   hyphenated: Uint8Array | undefined;
+  readonly trailingBlanks: number;
   /** In a form, the line end of the first delimiter. */
   lineEnd: LineEnd;
   started: boolean;
@@ -60,6 +61,10 @@ export class Boundaries {
       head,
       delimiter,
       hyphenated: hyphenated ? delimiter?.subarray(2) : undefined,
+      trailingBlanks:
+        boundary === undefined
+          ? 0
+          : (head.description.parameters.get('boundary') ?? '').length - boundary.length,
       lineEnd: 0,
       started: false,
       children: 0,
@@ -126,6 +131,8 @@ export class Boundaries {
     const prefix = compare(bytes, start, delimiter, known);
     if (prefix !== 'yes') return last ? 'no' : prefix;
     let at = start + delimiter.length;
+    // Blanks that end a declared boundary are padding on the other delimiters, but come before a closing one's hyphens.
+    for (let left = frame.trailingBlanks; left > 0 && isBlank(bytes[at]); left--) at++;
     if (bytes[at] === HYPHEN && at + 1 === bytes.length) return last ? 'no' : 'maybe';
     const closes = bytes[at] === HYPHEN && bytes[at + 1] === HYPHEN;
     if (closes) at += 2;

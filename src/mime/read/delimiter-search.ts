@@ -1,16 +1,16 @@
 import { indexOfByte, indexOfBytes } from '#platform';
 import { HYPHEN, LF } from '../bytes.js';
-import { NeedleSampler } from './needle-sampler.js';
+import { canSample, NeedleSampler } from './needle-sampler.js';
 
 /** Below these, sampling gains too little on native search to pay for its table. */
-const SHORTEST_SAMPLED_NEEDLE = 12;
 const BYTES_BEFORE_SAMPLING = 32 * 1024;
 const SHORTEST_SAMPLED_RANGE = 512;
 
 /** Finds a needle that is LF, two hyphens and the start of a boundary, by whichever way is quickest. */
 export class DelimiterSearch {
   readonly needle: Uint8Array;
-  #sampler: NeedleSampler | undefined;
+  /** False for a needle that cannot be sampled. */
+  #sampler: NeedleSampler | false | undefined;
   /** How far the search has come since its last match. */
   #sinceMatch = 0;
 
@@ -22,9 +22,9 @@ export class DelimiterSearch {
   find(bytes: Uint8Array, from: number): number {
     const { needle } = this;
     const range = bytes.length - from;
-    const inLongPart = this.#sinceMatch >= BYTES_BEFORE_SAMPLING;
-    const samples = inLongPart && range >= SHORTEST_SAMPLED_RANGE && needle.length >= SHORTEST_SAMPLED_NEEDLE;
-    const ruledOut = samples && (this.#sampler ??= new NeedleSampler(needle)).rulesOut(bytes, from);
+    const worthSampling = this.#sinceMatch >= BYTES_BEFORE_SAMPLING && range >= SHORTEST_SAMPLED_RANGE;
+    const sampler = worthSampling && (this.#sampler ??= canSample(needle) && new NeedleSampler(needle));
+    const ruledOut = sampler && sampler.rulesOut(bytes, from);
     const found = ruledOut ? -1 : searchNatively(bytes, needle, from);
     this.#sinceMatch = found < 0 ? Math.min(this.#sinceMatch + range, BYTES_BEFORE_SAMPLING) : 0;
     if (found >= 0) return found;

@@ -1,9 +1,8 @@
 import { fromBinary, isUtf8, toBinary } from '#platform';
 import { isAscii } from '../bytes.js';
-import { MimeError } from '../errors.js';
 import { NO_SURROUNDINGS } from '../head.js';
 import { describe } from '../headers/description.js';
-import { type Field, splitFields, trimBlanks } from '../headers/fields.js';
+import { fieldNameAt, splitFields, trimBlanks } from '../headers/fields.js';
 import { ParsedHead } from '../parsed-head.js';
 import type { Boundaries } from './boundaries.js';
 import { HeadScanner } from './head-scanner.js';
@@ -46,83 +45,67 @@ export class HeadReader {
         return new ParsedHead(reading, parent, index, block, offset, description);
     }
     const scanner = (this.#scanner ??= new HeadScanner(isPart ? 'part' : parent ? 'message' : 'top'));
-    if (!scanner.scan(bytes, start, last, this.#boundaries, limit)) {
-      if (scanner.seen <= limit) return 'more';
-      throw reading.exceeded(
-        'maxHeaderBytes',
-        new ParsedHead(reading, parent, index, '', offset),
-        offset,
-        limit,
-      );
-    }
+    const complete = scanner.scan(bytes, start, last, this.#boundaries, limit);
+    if (!complete && scanner.seen <= limit) return 'more';
     this.#scanner = undefined;
     if (isPart && scanner.seen === 0) return 'none';
 
-    const text = toBinary(bytes, start, start + scanner.seen);
-    const length = scanner.startsAtDelimiter
-      ? scanner.preludeLength
-      : lengthBeforeOwnDelimiter(text, scanner);
-    const head = new ParsedHead(reading, parent, index, text.slice(0, length), offset);
+    const seen = complete ? toBinary(bytes, start, start + scanner.seen) : '';
+    const head = new ParsedHead(reading, parent, index, seen.slice(0, blockLength(seen, scanner)), offset);
+    if (!complete) throw reading.exceeded('maxHeaderBytes', head, offset, limit);
     head.preludeLength = scanner.preludeLength;
-    if (!parent) this.#checkTop(head, text, scanner);
+    if (!parent) examineTop(head, seen, scanner, reading);
     for (const [code, at] of scanner.defects) head.reportHead(code, at);
     describeHead(head);
-    if (scanner.ending === 'body' || length < scanner.length) {
-      if (parent || length > scanner.preludeLength) head.reportHead('missing-blank-line', length);
-    } else if (
-      scanner.ending === 'blank' &&
-      head.defects.length === 0 &&
-      !head.description.mediaType.startsWith('multipart/')
-    ) {
-      this.#quick.remember(head);
-    }
+    const { length } = head.block;
+    const runsIntoBody = scanner.ending === 'body' || length < scanner.length;
+    if (runsIntoBody && (parent || length > head.preludeLength))
+      head.reportHead('missing-blank-line', length);
+    const isSound = scanner.ending === 'blank' && head.defects.length === 0;
+    if (isSound) this.#quick.remember(head);
     return head;
-  }
-
-  #checkTop(head: ParsedHead, text: string, scanner: HeadScanner): void {
-    const headless = head.block.length === head.preludeLength;
-    if (scanner.startsAtDelimiter) {
-      head.defaultType = /^content-disposition:[ \t]*form-data/im.test(text)
-        ? 'multipart/form-data'
-        : 'multipart/mixed';
-    } else if (text.length === scanner.preludeLength) {
-      throw new MimeError('not-mime', 'The input is empty: it has neither headers nor a body.', {
-        offset: 0,
-      });
-    } else if (
-      text.slice(0, text.indexOf('\n', head.preludeLength) >>> 0).includes('\0') ||
-      (headless && text.includes('\0'))
-    ) {
-      throw new MimeError(
-        'not-mime',
-        'The input is binary data, not MIME. For a bare body, give its contentType.',
-        { offset: 0 },
-      );
-    }
-    for (const code of this.#reading.earlyDefects) head.reportHead(code);
-    if (headless) head.reportHead('missing-headers', head.preludeLength);
   }
 }
 
 /** Describes a head from its own fields, and records what is wrong with them. */
-export function describeHead(head: ParsedHead, fields: readonly Field[] = head.originalFields()): void {
+export function describeHead(head: ParsedHead): void {
+  const fields = head.originalFields();
   const ascii = isAscii(head.block);
-  for (const { name, value, raw = '', offset } of fields) {
+  for (const { name, value, raw = '', offset } of head.outsideFields ? [] : fields) {
     if (name === '') head.reportHead('invalid-header-line', offset);
-    else if (offset !== undefined && (raw[name.length] !== ':' || !(ascii || isAscii(name))))
+    else if (raw[name.length] !== ':' || !(ascii || isAscii(name)))
       head.reportHead('invalid-field-name', offset);
-    if (!ascii && !isAscii(value) && !isUtf8(fromBinary(value))) head.reportHead('non-utf-8-header', offset);
+    // A form's `_charset_` field labels its names too.
+    if (!ascii && head.formCharset === undefined && !isUtf8(fromBinary(value)))
+      head.reportHead('non-utf-8-header', offset);
   }
-  head.describe(fields, (code, at) => {
-    head.reportHead(code, at);
-  });
+  head.describe(fields, (code, at) => head.reportHead(code, at));
 }
 
-/** Where the blank line after a multipart's headers is missing, its first delimiter ends them. */
-function lengthBeforeOwnDelimiter(text: string, { length, preludeLength }: HeadScanner): number {
-  if (!text.includes('\n--')) return length;
-  const block = text.slice(0, length);
-  const fields = splitFields(block, preludeLength);
+/** The top of the input may lack its headers, or be no MIME at all. `seen` is its first lines. */
+function examineTop(head: ParsedHead, seen: string, scanner: HeadScanner, reading: Reading): void {
+  const { preludeLength } = head;
+  if (scanner.startsAtDelimiter) {
+    const isForm = /^content-disposition:[ \t]*form-data/im.test(seen);
+    head.defaultType = isForm ? 'multipart/form-data' : 'multipart/mixed';
+  } else if (seen.length === preludeLength) {
+    throw head.error('not-mime', 'The input is empty: it has neither headers nor a body.', 0);
+  } else if (fieldNameAt(seen, preludeLength) === undefined && seen.includes('\0')) {
+    throw head.error(
+      'not-mime',
+      'The input is binary data, not MIME. For a bare body, give its contentType.',
+      0,
+    );
+  }
+  for (const code of reading.earlyDefects) head.reportHead(code);
+  if (head.block.length === preludeLength) head.reportHead('missing-headers', preludeLength);
+}
+
+/** Where the blank line after a multipart's headers is missing, its own first delimiter ends them. */
+function blockLength(seen: string, { length, preludeLength, startsAtDelimiter }: HeadScanner): number {
+  if (startsAtDelimiter) return preludeLength;
+  if (!seen.includes('\n--')) return length;
+  const fields = splitFields(seen.slice(0, length), preludeLength);
   const { mediaType, parameters } = describe(fields, NO_SURROUNDINGS);
   if (!mediaType.startsWith('multipart/')) return length;
   const delimiter = `--${trimBlanks(parameters.get('boundary') ?? '')}`;

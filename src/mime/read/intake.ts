@@ -23,7 +23,7 @@ const SIGNATURES: readonly (readonly [start: string, what: string])[] = [
   ['{', 'JSON or RTF'],
   ['<', 'HTML or XML'],
 ];
-// eslint-disable-next-line no-control-regex, regexp/no-control-character -- the signatures of gzip, zstd and zlib
+// eslint-disable-next-line no-control-regex -- the signatures of gzip, zstd and zlib
 const COMPRESSED = /^(?:\x1f\x8b|\x28\xb5\x2f\xfd|\x78[\x01\x9c\xda])/;
 
 /** Looks at the first line of the input: converts a file saved in an odd form, and names one that is not MIME. */

@@ -1,7 +1,7 @@
 import { encodeUtf8 } from '#platform';
 import { asBytes } from '../bytes.js';
 import { MimeError } from '../errors.js';
-import type { HeadersLike } from '../headers/headers.js';
+import { headerPairs, type HeadersLike } from '../headers/headers.js';
 import {
   consumed,
   has,
@@ -106,7 +106,8 @@ function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLi
   const types = raw?.filter(
     (_value, index) => index % 2 === 1 && /^content-type$/i.test(raw[index - 1] ?? ''),
   );
-  return types && types.length > 1 ? { ...headers, 'content-type': types } : headers;
+  const later = (types ?? []).slice(1).map((type) => ['content-type', type] as const);
+  return later.length > 0 ? [...headerPairs(headers), ...later] : headers;
 }
 
 /** Destroying a server's request would take the connection with it, before the handler has answered. */

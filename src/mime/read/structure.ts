@@ -29,7 +29,7 @@ export function usableBoundary(head: ParsedHead): string | undefined {
   const declared = head.description.parameters.get('boundary') ?? '';
   // Blanks at its end cannot be told from padding.
   const boundary = declared.slice(0, trimBlanks(`-${declared}`).length - 1);
-  return boundary !== '' && boundary.length <= LONGEST_LINE ? boundary : undefined;
+  return boundary !== '' && declared.length <= LONGEST_LINE ? boundary : undefined;
 }
 
 export function isLiveStream(head: ParsedHead): boolean {

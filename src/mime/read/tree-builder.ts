@@ -17,8 +17,8 @@ export class TreeBuilder implements Sink {
   root: Entity | undefined;
   readonly #reading: Reading;
   readonly #store: Store | undefined;
-  /** The open entities, by depth. */
-  readonly #open: { entity: Entity; body: ParsedBody }[] = [];
+  /** The open entities by depth, each with the spool that its next content goes to. */
+  readonly #open: { entity: Entity; body: ParsedBody; spool: Spool | undefined }[] = [];
   /** Content that has grown or ended since the last `spill`. */
   readonly #changed = new Map<Spool, { head: ParsedHead; isComplete: boolean }>();
   readonly #stored = new Set<Spool>();
@@ -31,49 +31,50 @@ export class TreeBuilder implements Sink {
 
   open(head: ParsedHead): void {
     const details = head.description.parameters.size + head.defects.length;
-    this.#reading.hold(
-      head,
-      ENTITY_BYTES + 2 * (head.block.length || (head.name ?? '').length) + details * DETAIL_BYTES,
-    );
+    const text = head.block.length || (head.name ?? '').length;
+    this.#reading.hold(head, ENTITY_BYTES + 2 * text + details * DETAIL_BYTES);
     const parent = this.#open[head.depth - 1];
     const body = new ParsedBody(head, parent?.body);
     const entity = new Entity(head.kind, head, body);
-    if (head.kind === 'leaf' || head.isEncodedMessage) body.own = new Spool();
+    const own = (body.own = head.kind === 'leaf' || head.isEncodedMessage ? new Spool() : undefined);
     if (head.kind === 'multipart') body.closing = emptyGap();
     if (parent?.body.closing) [body.lead, parent.body.closing] = [parent.body.closing, emptyGap()];
     parent?.entity.children.push(entity);
     parent?.body.children.push(body);
-    this.#open[head.depth] = { entity, body };
+    this.#open[head.depth] = { entity, body, spool: own };
     this.root ??= entity;
   }
 
   content(head: ParsedHead, chunk: Uint8Array, start: number, end: number): void {
-    const bytes = view(chunk, start, end);
-    const body = this.#open[head.depth]?.body;
+    const open = this.#open[head.depth];
     // A form that is not multipart has no text of its own: its bytes are all in its fields.
-    if (!body || (head.holdsForm && head.boundary === undefined && this.#reading.profile)) return;
-    const gap = body.closing;
-    const spool = (
-      gap ? (body.isClosed ? (body.epilogue ??= new Spool()) : (gap.text ??= new Spool())) : body.own
-    ) as Spool;
+    if (!open || (head.holdsForm && head.boundary === undefined && this.#reading.profile)) return;
+    const { body } = open;
+    const bytes = view(chunk, start, end);
+    const spool = (open.spool ??= new Spool());
+    if (body.isClosed) body.epilogue = spool;
+    else if (body.closing) body.closing.text = spool;
+    else if (this.#store) this.#changed.set(spool, { head, isComplete: false });
     this.#hold(head, bytes.length);
-    spool.push(gap && this.#store ? bytes.slice() : bytes);
-    if (!gap && this.#store) this.#changed.set(spool, { head, isComplete: false });
+    spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
 
   delimiter(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void {
-    const body = this.#open[head.depth]?.body;
-    if (!body?.closing) return;
+    const open = this.#open[head.depth];
+    const gap = open?.body.closing;
+    if (!gap) return;
     this.#reading.hold(head, delimiter.length);
-    if (body.closing.delimiter === '') body.closing.lineEnd = lineEnd;
-    body.closing.delimiter += delimiter;
-    body.isClosed = closes;
+    if (gap.delimiter === '') gap.lineEnd = lineEnd;
+    gap.delimiter += delimiter;
+    open.body.isClosed = closes;
+    open.spool = undefined;
   }
 
   close(head: ParsedHead): void {
-    const body = this.#open[head.depth]?.body;
-    if (this.#store && body?.own) this.#changed.set(body.own as Spool, { head, isComplete: true });
-    if (body && head.formCharset !== undefined) labelEarlierFields(body, head.formCharset);
+    const open = this.#open[head.depth];
+    if (this.#store && open?.spool && open.body.own)
+      this.#changed.set(open.spool, { head, isComplete: true });
+    if (open && head.formCharset !== undefined) labelEarlierFields(open.body, head.formCharset);
   }
 
   /** Moves content to the store where it is due. Form fields stay, so that `field()` can answer at once. */

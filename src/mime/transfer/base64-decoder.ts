@@ -111,7 +111,9 @@ export class Base64Decoder implements Codec {
 
   /** Decodes a line that follows padding, if it is wholly base64. A lone word such as "Thanks" is not. */
   #takeLine(line: number[], complete: boolean): boolean {
-    const text = String.fromCharCode(...line.splice(0)).trimEnd();
+    const text = String.fromCharCode(...line.splice(0))
+      .trimEnd()
+      .replace(/=[ \t]+/g, '=');
     const isBase64 =
       /^[a-z\d+/][a-z\d+/=]*$/i.test(text) && (!complete || text.length % 4 === 0 || text.length >= 60);
     this.#report(isBase64 ? 'base64-after-padding' : 'base64-trailing-text', this.#lineOffset);

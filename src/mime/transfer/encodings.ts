@@ -20,8 +20,11 @@ export function readTransferEncoding(value: string, report: Report): string {
     .toLowerCase()
     .replace(/\([^()]*\)/g, '')
     .trim();
-  const letters = (written.split(/[;,]/, 1)[0] ?? '').replace(/[^a-z\d]/g, '');
-  const name = SPELLINGS.find(([pattern]) => pattern.test(letters))?.[1];
+  // Whatever runs on after the name, such as a parameter or the next field, is no part of it.
+  const [first = '', second = ''] = written.split(/[\s;,]+/, 2).map((word) => word.replace(/[^a-z\d]/g, ''));
+  const name = SPELLINGS.find(
+    ([pattern]) => pattern.test(first + second) || (first !== '' && pattern.test(first)),
+  )?.[1];
   if (name === undefined) report('unknown-transfer-encoding');
   else if (name !== written && written !== 'x-uue') report('misspelt-transfer-encoding');
   return name ?? written;

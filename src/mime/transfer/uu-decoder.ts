@@ -54,7 +54,7 @@ export class UuDecoder implements Codec {
   #endLine(): string {
     const line = this.#line.replace(/\r?\n$/, '');
     this.#line = '';
-    if (this.#state === 'introduction' && /^begin [0-7]+ /.test(line)) {
+    if (this.#state === 'introduction' && /^begin +[0-7]+(?: |$)/.test(line)) {
       this.#state = 'data';
       this.#introduction = '';
     } else if (this.#state === 'data') {
