@@ -1,46 +1,27 @@
-import {
-  decodeLegacy,
-  decodeUtf8,
-  encodeLegacy,
-  encodeUtf8,
-  findCharset,
-  fromBinary,
-  isUtf8,
-} from '#platform';
-import { isAscii } from './bytes.js';
-import type { Report } from './defects.js';
+import { decodeLegacy, decodeUtf8, encodeLegacy, encodeUtf8, fromBinary, isUtf8 } from '#platform';
+import { byteAt, isAscii } from './bytes.js';
+import { ASCII, requireCharset, resolveCharset, UTF_8, WINDOWS_1252 } from './charset-labels.js';
+import { ignoreDefects, type Report } from './defects.js';
 import { MimeError, quote } from './errors.js';
+import { SHIFTED_CHARSETS } from './charset-shifts.js';
 
-export const UTF_8 = 'utf-8';
-const ASCII = 'us-ascii';
-const ASCII_LABELS = /^(?:(?:us-?)?ascii|us|iso-?646-us|ansi_x3\.4-19(?:68|86)|csascii|(?:ibm|cp)367)$/;
+export { coversEightBit, requireCharset, resolveCharset, UTF_8 } from './charset-labels.js';
+
+const REPLACEMENT = '\ufffd';
 const LATIN_1_LABELS = /^(?:iso[-_]?8859[-_]?1|l(?:atin[-_]?)?1)$/;
-
-/** The name under which a label is decoded, or undefined for an unknown one. */
-export function resolveCharset(label: string | undefined): string | undefined {
-  if (label === UTF_8 || label === undefined) return label;
-  const name = label.trim().toLowerCase();
-  if (name === UTF_8 || name === 'utf8') return UTF_8;
-  if (ASCII_LABELS.test(name)) return ASCII;
-  return name.length > 0 && name.length <= 40 ? findCharset(name) : undefined;
-}
-
-/** For a label that the caller chose, where an unknown one is a mistake rather than damage. */
-export function requireCharset(label: string): string {
-  const charset = typeof label === 'string' ? resolveCharset(label) : undefined;
-  if (charset !== undefined) return charset;
-  throw new MimeError('unsupported-charset', `The charset ${quote(label)} is unknown.`);
-}
-
-/** Whether a label says how to read 8-bit bytes. */
-export function coversEightBit(label: string | undefined): boolean {
-  return (resolveCharset(label) ?? ASCII) !== ASCII;
-}
 
 function decodeAs(bytes: Uint8Array, charset: string): string {
   if (charset === UTF_8) return decodeUtf8(bytes);
   if (/^utf-?16(?:[bl]e)?$/.test(charset)) return decodeLegacy(bytes, utf16ByMark(bytes) ?? charset);
-  return decodeLegacy(bytes, charset);
+  const text = SHIFTED_CHARSETS.get(charset)?.(bytes) ?? decodeLegacy(bytes, charset);
+  return /^(?:windows-|cp)125\d$/.test(charset) ? withControls(text, bytes) : text;
+}
+
+/** As in the WHATWG standard, a Windows code page's gaps from 0x80 to 0x9F are the C1 controls. */
+function withControls(text: string, bytes: Uint8Array): string {
+  return text.replaceAll(REPLACEMENT, (_gap, at: number) =>
+    byteAt(bytes, at) < 0xa0 ? String.fromCharCode(byteAt(bytes, at)) : REPLACEMENT,
+  );
 }
 
 /** The flavour of UTF-16 that a leading byte order mark announces. */
@@ -63,22 +44,39 @@ export function decodeText(
   if (charset !== undefined && charset !== ASCII) {
     const text = decodeAs(bytes, charset);
     const damaged =
-      text.includes('\ufffd') && (charset === UTF_8 ? !isUtf8(bytes) : !/^(?:utf|gb18030)/.test(charset));
+      text.includes(REPLACEMENT) && (charset === UTF_8 ? !isUtf8(bytes) : !/^(?:utf|gb18030)/.test(charset));
     if (damaged) report('invalid-text');
     return text;
   }
   if (label !== undefined && charset === undefined) report('unknown-charset');
   const text = decodeUtf8(bytes);
   if (charset === ASCII && !isAscii(text)) report('invalid-text');
-  if (!text.includes('\ufffd') || isUtf8(bytes)) return text;
+  if (!text.includes(REPLACEMENT) || isUtf8(bytes)) return text;
   if (label === undefined && fallback === undefined) report('invalid-text');
   const guess = resolveCharset(fallback) ?? ASCII;
-  return decodeAs(bytes, utf16ByMark(bytes) ?? (guess === ASCII || guess === UTF_8 ? 'windows-1252' : guess));
+  return decodeAs(bytes, utf16ByMark(bytes) ?? (guess === ASCII || guess === UTF_8 ? WINDOWS_1252 : guess));
 }
 
 /** Raw header bytes, held in a binary string, as text. */
 export function decodeHeaderBytes(binary: string, fallback: string | undefined): string {
-  return isAscii(binary) ? binary : decodeText(fromBinary(binary), undefined, fallback, () => undefined);
+  return isAscii(binary) ? binary : decodeText(fromBinary(binary), undefined, fallback, ignoreDefects);
+}
+
+/** The joined bytes of encoded words or RFC 2231 sections, each of which may start its charset afresh. */
+export function decodeHeaderText(
+  binary: string,
+  label: string | undefined,
+  fallback: string | undefined,
+  report: Report,
+): string {
+  const charset = resolveCharset(label) ?? '';
+  // A strict ISO-2022-JP decoder rejects two escapes in a row.
+  const joined =
+    charset === 'iso-2022-jp'
+      ? binary.replaceAll('\x1b(B\x1b', '\x1b').replaceAll('\x1b(J\x1b', '\x1b')
+      : binary;
+  const text = decodeText(fromBinary(joined), label, fallback, report);
+  return /^utf-?(?:16|32)/.test(charset) ? text.replaceAll('\ufeff', '') : text;
 }
 
 /** Throws rather than write a substitute for a character that the charset lacks. */
@@ -96,6 +94,9 @@ function encodeExactly(text: string, label: string, charset: string): Uint8Array
   if (charset === ASCII) return isAscii(text) ? fromBinary(text) : undefined;
   if (LATIN_1_LABELS.test(label.toLowerCase())) {
     return /[\x80-\x9f\u0100-\uffff]/.test(text) ? undefined : fromBinary(text);
+  }
+  if (SHIFTED_CHARSETS.has(charset)) {
+    throw new MimeError('unsupported-charset', `mimetree reads ${label} but cannot write it. Use UTF-8.`);
   }
   const bytes = encodeLegacy(text, charset);
   if (!bytes) {

@@ -94,7 +94,7 @@ export abstract class PartBase extends HeadView implements Part {
   }
 
   async file(): Promise<File> {
-    return new File([(await this.bytes()) as Uint8Array<ArrayBuffer>], this.filename ?? 'blob', {
+    return new File([await this.bytes()], this.filename ?? 'blob', {
       type: this.mediaType,
     });
   }

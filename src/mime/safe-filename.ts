@@ -16,11 +16,11 @@ export function safeFilename(filename: string): string | undefined {
   return WINDOWS_DEVICE.test(name) ? shorten(`_${name}`, MAX_BYTES) : name;
 }
 
-/** A leading dot hides a file, and Windows drops trailing dots and blanks. */
+/** A leading dot hides a file, on HFS+ even after an invisible character. Windows drops trailing dots and blanks. */
 function trimEnds(name: string): string {
   let end = name.length;
   while (end > 0 && /[.\s]/.test(name.charAt(end - 1))) end--;
-  return name.slice(0, end).replace(/^[.\s]+/, '');
+  return name.slice(0, end).replace(/^[.\s\p{Cf}]+/u, '');
 }
 
 /** Cuts whole characters from the stem until the name fits in `maxBytes` of UTF-8. */

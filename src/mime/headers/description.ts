@@ -1,11 +1,11 @@
 import { utf8Binary } from '../bytes.js';
 import { coversEightBit, decodeHeaderBytes } from '../charsets.js';
-import type { Report } from '../defects.js';
+import type { DefectCode, Report } from '../defects.js';
 import { readTransferEncoding } from '../transfer/encodings.js';
 import { decodeWords } from './encoded-words.js';
 import { binaryValue, type Field, trimBlanks } from './fields.js';
 import { scanParameters, type ScannedValue } from './parameter-scanner.js';
-import { decodeParameters, type Dialect } from './parameters.js';
+import { decodeParameters } from './parameters.js';
 
 /** What an entity's Content-* fields say, decoded, with the defaults applied. */
 export interface Description {
@@ -29,6 +29,12 @@ export interface Surroundings {
   readonly inheritedCharset: string | undefined;
   /** Takes the offset of the field at fault. */
   readonly report: Report;
+}
+
+interface ScannedField extends ScannedValue {
+  readonly report: Report;
+  /** False for a field that a caller set. */
+  readonly wasRead: boolean;
 }
 
 export const NO_PARAMETERS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map();
@@ -55,80 +61,103 @@ export function simpleDescription(
   };
 }
 
+/** Reads the Content-* fields among `fields`, and reports what is wrong with them. */
 export function describe(fields: readonly Field[], around: Surroundings): Description {
   let ambiguity: string | undefined;
-  const first = new Map<string, Field>();
-  for (const field of fields) {
-    if (field.name.length < 10 || !DESCRIBING.test(field.name)) continue;
-    const key = field.name.slice('content-'.length).toLowerCase();
-    const earlier = first.get(key);
-    if (earlier) around.report('repeated-field', field.offset);
-    else first.set(key, field);
-    if (earlier && earlier.value !== field.value && key !== 'id')
-      ambiguity ??= `two different ${field.name} fields`;
-  }
-  const reportAt =
-    (field: Field | undefined): Report =>
-    (code) => {
-      around.report(code, field?.offset);
-    };
-
-  const typeField = first.get('type');
-  const dispositionField = first.get('disposition');
-  const type = scanField(typeField, reportAt(typeField));
-  const disposition = scanField(dispositionField, reportAt(dispositionField));
-  const validType = type !== undefined && MEDIA_TYPE.test(type.value);
-  if (type && !validType) reportAt(typeField)('invalid-media-type');
+  const onAmbiguous = (what: string): void => {
+    ambiguity ??= what;
+  };
+  const first = firstDescribingFields(fields, around.report, onAmbiguous);
+  const type = scanDescribing(first.get('type'), around);
+  const disposition = scanDescribing(first.get('disposition'), around);
+  const mediaType = type ? validMediaType(type) : around.defaultType;
 
   const label = type?.parameters.find(([name]) => name === 'charset')?.[1];
   const charset = around.chosenCharset ?? (coversEightBit(label) ? label : around.inheritedCharset);
-  const decode = (
-    field: Field | undefined,
-    scanned: ScannedValue | undefined,
-  ): ReadonlyMap<string, string> => {
+  const decode = (scanned: ScannedField | undefined): ReadonlyMap<string, string> => {
     if (!scanned?.parameters.length) return NO_PARAMETERS;
-    const dialect: Dialect = {
-      form: field?.raw !== undefined && (around.form || scanned.value === 'form-data'),
+    return decodeParameters(scanned.parameters, {
+      form: scanned.wasRead && (around.form || scanned.value === 'form-data'),
       charset,
-      report: reportAt(field),
+      report: scanned.report,
       onAmbiguous: (name, what) => {
-        if (DECISIVE_PARAMETER.test(name)) ambiguity ??= what;
+        if (DECISIVE_PARAMETER.test(name)) onAmbiguous(what);
       },
-    };
-    return decodeParameters(scanned.parameters, dialect);
+    });
   };
-  const parameters = decode(typeField, type);
-  const dispositionParameters = decode(dispositionField, disposition);
+  const parameters = decode(type);
+  const dispositionParameters = decode(disposition);
   const filename = dispositionParameters.get('filename');
+  // In a form, an empty filename is an answer: a file input that was left empty.
+  const lacksFilename = filename === undefined || (filename === '' && !around.form);
   const encoding = first.get('transfer-encoding');
   const id = first.get('id');
   return {
-    mediaType: validType ? type.value : type ? 'text/plain' : around.defaultType,
+    mediaType,
     parameters,
     disposition: disposition?.value === '' ? undefined : disposition?.value,
     name: dispositionParameters.get('name'),
-    filename:
-      filename === undefined || (filename === '' && !around.form)
-        ? (parameters.get('name') ?? filename)
-        : filename,
+    filename: lacksFilename ? (parameters.get('name') ?? filename) : filename,
     contentId: id && withoutBrackets(decodeHeaderBytes(binaryValue(id), charset)),
-    transferEncoding: encoding ? readTransferEncoding(encoding.value, reportAt(encoding)) : '7bit',
+    transferEncoding: encoding ? readTransferEncoding(encoding.value, reportOnce(encoding, around)) : '7bit',
     ambiguity,
   };
 }
 
+/** By their lower-case names without `content-`. */
+function firstDescribingFields(
+  fields: readonly Field[],
+  report: Report,
+  onAmbiguous: (what: string) => void,
+): Map<string, Field> {
+  const first = new Map<string, Field>();
+  for (const field of fields) {
+    if (field.name.length < 'content-id'.length || !DESCRIBING.test(field.name)) continue;
+    const key = field.name.slice('content-'.length).toLowerCase();
+    const earlier = first.get(key);
+    if (earlier) {
+      report('repeated-field', field.offset);
+      if (earlier.value !== field.value && key !== 'id') onAmbiguous(`two different ${field.name} fields`);
+    } else {
+      first.set(key, field);
+    }
+  }
+  return first;
+}
+
+/** All damage in a field has the field's offset, so each kind is worth one report. */
+function reportOnce(field: Field, around: Surroundings): Report {
+  let reported: Set<DefectCode> | undefined;
+  return (code) => {
+    if (reported?.has(code)) return;
+    (reported ??= new Set()).add(code);
+    around.report(code, field.offset);
+  };
+}
+
+function scanDescribing(field: Field | undefined, around: Surroundings): ScannedField | undefined {
+  if (!field) return undefined;
+  const report = reportOnce(field, around);
+  const { value, parameters } = scanValue(binaryValue(field), report);
+  return { value, parameters, report, wasRead: field.raw !== undefined };
+}
+
+function validMediaType({ value, report }: ScannedField): string {
+  if (MEDIA_TYPE.test(value)) return value;
+  report('invalid-media-type');
+  return 'text/plain';
+}
+
 /** Splits a field such as Content-Type; its leading value comes back in lower case. */
 export function scanField(field: Field | undefined, report: Report): ScannedValue | undefined {
-  if (!field) return undefined;
-  let binary = binaryValue(field);
-  if (binary.startsWith('=?')) {
-    // Some mailers encode the whole value as if it were a subject.
-    report('invalid-encoded-word');
-    binary = utf8Binary(decodeWords(binary, undefined, report));
-  }
-  const scanned = scanParameters(binary, report);
-  scanned.value = scanned.value.toLowerCase();
-  return scanned;
+  return field && scanValue(binaryValue(field), report);
+}
+
+function scanValue(binary: string, report: Report): ScannedValue {
+  if (!binary.startsWith('=?')) return scanParameters(binary, report);
+  // Some mailers encode the whole value as if it were a subject.
+  report('invalid-encoded-word');
+  return scanParameters(utf8Binary(decodeWords(binary, undefined, report)), report);
 }
 
 /** The id within `<` and `>`, or all of it where a sender left them out. */

@@ -1,12 +1,24 @@
 import { fromBinary } from '#platform';
 import { binaryOf } from '../bytes.js';
-import { decodeHeaderBytes, decodeText } from '../charsets.js';
+import { decodeHeaderBytes, decodeHeaderText, resolveCharset } from '../charsets.js';
 import type { Report } from '../defects.js';
 import { Base64Decoder } from '../transfer/base64-decoder.js';
 import { codeAll } from '../transfer/encodings.js';
 
-/** RFC 2047 §2, but the text may hold blanks, 8-bit bytes and a few question marks. */
-const WORD = /=\?([^?\s]*)\?([bq])\?([^?]*(?:(?<!=)\?(?!=)[^?]*){0,4})\?=/gi;
+/**
+ * RFC 2047 §2, but the text may hold blanks, 8-bit bytes and question marks, even one before an escape.
+ * It never reaches past an `=?`, where the next attempt starts, so the search takes linear time.
+ */
+const WORD = /=\?([^?\s]*)\?([bq])\?([^?]*(?:(?<!=)\?(?!=(?![\da-f]{2}))[^?]*){0,64})\?=/gi;
+/** What may follow the last whole group in a B word that lacks padding: digits whose spare bits are zero. */
+const UNPADDED_END = /^(?:.[AQgw]=?|..[AEIMQUYcgkosw048])?$/;
+
+/** Adjacent words of one charset. */
+interface Run {
+  readonly label: string;
+  /** The texts of the words, in stretches of one encoding. */
+  readonly stretches: { isQ: boolean; payloads: string[] }[];
+}
 
 /**
  * A header's bytes, held in a binary string, as text. Adjacent words of one charset are joined as bytes
@@ -16,46 +28,59 @@ export function decodeWords(binary: string, fallback: string | undefined, report
   if (!binary.includes('=?')) return decodeHeaderBytes(binary, fallback);
   let text = '';
   let end = 0;
-  let run: { label: string; pieces: string[] } | undefined;
-  const endRun = (): void => {
-    if (run) text += decodeRun(run.pieces.join(''), run.label, fallback, report);
-    run = undefined;
-  };
+  let run: Run | undefined;
   for (const match of binary.matchAll(WORD)) {
     const [word, labelAndLanguage = '', encoding = '', payload = ''] = match;
     const label = labelAndLanguage.toLowerCase().split('*', 1)[0] ?? '';
     const gap = binary.slice(end, match.index);
-    if (!run || /[^ \t]/.test(gap)) {
-      endRun();
-      text += decodeHeaderBytes(gap, fallback);
-    } else if (run.label !== label) {
-      endRun();
+    const adjoins = run !== undefined && !/[^ \t]/.test(gap);
+    if (!run || !adjoins || !continuesIn(run.label, label)) {
+      text += decodeRun(run, fallback, report) + (adjoins ? '' : decodeHeaderBytes(gap, fallback));
+      run = { label, stretches: [] };
     }
-    run ??= { label, pieces: [] };
-    run.pieces.push(encoding === 'q' || encoding === 'Q' ? decodeQ(payload) : decodeB(payload, report));
+    addWord(run, encoding.toLowerCase() === 'q', payload);
     if (/[^!->@-~]/.test(payload)) report('invalid-encoded-word');
     end = match.index + word.length;
   }
-  endRun();
-  return text + decodeHeaderBytes(binary.slice(end), fallback);
+  return text + decodeRun(run, fallback, report) + decodeHeaderBytes(binary.slice(end), fallback);
 }
 
-function decodeRun(binary: string, label: string, fallback: string | undefined, report: Report): string {
-  // Each ISO-2022 word returns to ASCII, and a strict decoder rejects two escapes in a row.
-  const joined = label.includes('2022') ? binary.replaceAll('\x1b(B\x1b', '\x1b') : binary;
-  const text = decodeText(fromBinary(joined), label, fallback, report);
-  return /^utf-?(?:16|32)/.test(label) ? text.replaceAll('\ufeff', '') : text;
+/** Whether two labels name one charset. A word's end also ends a UTF-7 shift, so those are never joined. */
+function continuesIn(label: string, next: string): boolean {
+  if (/utf-?7$/.test(label)) return false;
+  return label === next || (resolveCharset(label) ?? label) === resolveCharset(next);
 }
 
-function decodeQ(payload: string): string {
-  return payload.replace(/_|=([\da-f]{2})/gi, (_match, hex: string | undefined) =>
-    hex === undefined ? ' ' : String.fromCharCode(parseInt(hex, 16)),
-  );
+function addWord({ stretches }: Run, isQ: boolean, payload: string): void {
+  const last = stretches.at(-1);
+  if (last?.isQ === isQ) last.payloads.push(payload);
+  else stretches.push({ isQ, payloads: [payload] });
 }
 
-function decodeB(payload: string, report: Report): string {
-  const decoder = new Base64Decoder(() => {
-    report('invalid-encoded-word');
-  });
-  return binaryOf(codeAll(decoder, [fromBinary(payload)]));
+function decodeRun(run: Run | undefined, fallback: string | undefined, report: Report): string {
+  if (!run) return '';
+  const pieces = run.stretches.map(({ isQ, payloads }) => (isQ ? decodeQ : decodeB)(payloads, report));
+  return decodeHeaderText(pieces.join(''), run.label, fallback, report);
+}
+
+/** Joined first, since some senders cut in the middle of an escape. */
+function decodeQ(payloads: string[], report: Report): string {
+  if (payloads.some((payload) => /=(?![\da-f]{2})/i.test(payload))) report('invalid-encoded-word');
+  return payloads
+    .join('')
+    .replace(/_|=([\da-f]{2})/gi, (_match, hex: string | undefined) =>
+      hex === undefined ? ' ' : String.fromCharCode(parseInt(hex, 16)),
+    );
+}
+
+/** Each word stands alone, padded or not, unless they are plainly one text cut in the middle of a group. */
+function decodeB(payloads: string[], report: Report): string {
+  const reportWord = (): void => report('invalid-encoded-word');
+  const decode = (base64: string): string =>
+    binaryOf(codeAll(new Base64Decoder(reportWord), [fromBinary(base64)]));
+  const joined = payloads.join('');
+  const isCut = (payload: string): boolean => !UNPADDED_END.test(payload.slice(payload.length & ~3));
+  if (joined.length % 4 !== 0 || !payloads.some(isCut)) return payloads.map(decode).join('');
+  reportWord();
+  return decode(joined);
 }

@@ -1,3 +1,4 @@
+import { utf8Binary } from '../bytes.js';
 import { decodeHeaderBytes } from '../charsets.js';
 import { ignoreDefects } from '../defects.js';
 import { MimeError, quote } from '../errors.js';
@@ -11,16 +12,19 @@ export type HeadersLike =
 
 /** The pairs in any shape of headers. */
 export function headerPairs(headers: HeadersLike): [name: string, value: string][] {
-  if (typeof headers !== 'object' || (headers as unknown) === null) {
-    throw new MimeError('invalid-argument', 'Headers must be an object, a Headers or a list of pairs.');
-  }
-  const entries: Iterable<readonly [string, unknown]> =
-    Symbol.iterator in headers ? headers : Object.entries(headers);
-  return [...entries].flatMap(([name, values]) =>
+  if (typeof headers !== 'object' || (headers as unknown) === null) throw notHeaders();
+  const entries: (readonly [string, unknown])[] =
+    Symbol.iterator in headers ? [...headers] : Object.entries(headers);
+  if (!entries.every((entry) => Array.isArray(entry) && typeof entry[0] === 'string')) throw notHeaders();
+  return entries.flatMap(([name, values]) =>
     ([values].flat() as (string | number | null | undefined)[])
       .filter((value) => value !== undefined && value !== null)
       .map((value): [string, string] => [name, String(value)]),
   );
+}
+
+function notHeaders(): MimeError {
+  return new MimeError('invalid-argument', 'Headers must be an object, a Headers or a list of pairs.');
 }
 
 /** A field with a caller's text, refused if it could end its line or pass for a delimiter. */
@@ -32,6 +36,12 @@ export function newField(name: string, value: string): Field {
     throw new MimeError('invalid-header', `The value of ${name} must be a string without CR, LF or NUL.`);
   }
   return { name, value: trimBlanks(value), raw: undefined };
+}
+
+/** A caller's name as `isNamed` takes it. Names that were read are binary strings. */
+function lookUpName(name: string): string {
+  if (typeof name === 'string') return utf8Binary(name).toLowerCase();
+  throw new MimeError('invalid-argument', 'A header name must be a string.');
 }
 
 /** An entity's header fields. Keeps their order, case and repeats; names are matched in any case. */
@@ -55,7 +65,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
 
   /** Every value of this name, unfolded. */
   getAll(name: string): string[] {
-    const lowerName = name.toLowerCase();
+    const lowerName = lookUpName(name);
     return this.fields
       .filter((field) => field.name !== '' && isNamed(field, lowerName))
       .map((field) => this.#text(field));
@@ -67,6 +77,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
     return field?.raw === undefined ? field?.value : decodeWords(field.value, this.charset, ignoreDefects);
   }
 
+  /** Whether there is a field of this name. */
   has(name: string): boolean {
     return this.#first(name) !== undefined;
   }
@@ -83,9 +94,11 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
 
   /** Removes every field of this name. */
   delete(name: string): void {
-    if (this.has(name)) this.fields = this.fields.filter((field) => !isNamed(field, name.toLowerCase()));
+    const lowerName = lookUpName(name);
+    if (this.has(name)) this.fields = this.fields.filter((field) => !isNamed(field, lowerName));
   }
 
+  /** Each field in order, with its name as it was written and its value unfolded. */
   *[Symbol.iterator](): IterableIterator<[name: string, value: string]> {
     for (const field of this.fields) {
       if (field.name !== '') yield [decodeHeaderBytes(field.name, this.charset), this.#text(field)];
@@ -98,7 +111,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   }
 
   #first(name: string): Field | undefined {
-    const lowerName = name.toLowerCase();
+    const lowerName = lookUpName(name);
     return name === '' ? undefined : this.fields.find((field) => isNamed(field, lowerName));
   }
 

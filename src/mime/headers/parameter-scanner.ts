@@ -8,14 +8,18 @@ export interface ScannedValue {
   parameters: [name: string, value: string][];
 }
 
-const LEADING_VALUE = /[^ \t;,(=/]*(?:[ \t]*\/[ \t]*[^ \t;,(=]*)?/y;
+const TYPE = /[^ \t;,(=/]+/y;
+const SUBTYPE = /[^ \t;,(=]+/y;
 const NAME = /[^ \t;,=("]+/y;
 const TOKEN = /[\w!#$%&'*+.^`{|}~-]+/y;
-const FIELD_OR_PARAMETER_END = /[ \t]*(?:;|$)/y;
-const COMMENT_OR_PARAMETER = /[ \t]*(?:\([^"()]*\)[ \t]*(?:;|$)|[\w*-]+=)|[ \t]+\(/y;
+/** Of an unquoted value: an encoded word, which may hold a semicolon, or a word and the gap before it. */
+const PIECE = /[ \t,]*(?:=\?[^?\s]*\?[bq]\?[^?\s]*\?=|[^ \t,;]+)/iy;
+
+const PARAMETER_END = /[ \t]*(?:;|$)/y;
+const COMMENT_OR_PARAMETER = /[ \t]*\([^"()]*\)[ \t]*(?:;|$)|[ \t]+\(|[ \t,]*[\w*-]+=/y;
 /** Where an unquoted value runs into the next parameter. A filename may hold "a=b" itself. */
-const NEXT_PARAMETER = /[ \t][a-z][\w*-]*=/i;
-const NEXT_AFTER_FILENAME = /[ \t](?:(?:file)?name[\d*]*|size|charset|[a-z]+-date)=/i;
+const NEXT_PARAMETER = /[ \t,]+[a-z][\w*-]*=/iy;
+const NEXT_AFTER_FILENAME = /[ \t,]+(?:(?:file)?name[\d*]*|size|charset|[a-z]+-date)=/iy;
 
 /** RFC 2045 §5.1, with the punctuation that senders really use. Takes linear time on any input. */
 export function scanParameters(binary: string, report: Report): ScannedValue {
@@ -28,6 +32,7 @@ class Scanner {
   #at = 0;
   /** Cleared once a parenthesis turns out to be text, so that none is looked past twice. */
   #trustsComments = true;
+  #leadingValue = '';
 
   constructor(text: string, report: Report) {
     this.#text = text;
@@ -35,103 +40,84 @@ class Scanner {
   }
 
   scan(): ScannedValue {
-    this.#skipSpace();
-    const start = this.#at;
-    let value = this.#take(LEADING_VALUE).replace(/[ \t]/g, '');
-    if (this.#next === '=') [value, this.#at] = ['', start];
+    this.#leadingValue = this.#readLeadingValue();
     const parameters: ScannedValue['parameters'] = [];
-    for (this.#skipSpace(); this.#next !== ''; this.#skipSpace()) {
+    while (this.#skipSpace() !== '') {
       let semicolons = 0;
-      for (; this.#next === ';'; this.#skipSpace()) [semicolons, this.#at] = [semicolons + 1, this.#at + 1];
+      while (this.#accept(';')) semicolons++;
       const name = this.#take(NAME).toLowerCase();
-      this.#skipSpace();
-      const complete = name !== '' && this.#next === '=';
+      const complete = name !== '' && this.#accept('=');
       if (semicolons !== 1 || !complete) this.#report('invalid-parameter');
-      if (complete || name === '') this.#at++;
-      if (complete) parameters.push([name, this.#value(name)]);
+      if (complete) parameters.push([name, this.#readValue(/^(?:file)?name/.test(name))]);
+      else if (name === '') this.#at++;
     }
-    return { value, parameters };
+    return { value: this.#leadingValue, parameters };
   }
 
-  get #next(): string {
-    return this.#text.charAt(this.#at);
-  }
-
-  #sees(pattern: RegExp, at: number): boolean {
-    pattern.lastIndex = at;
-    return pattern.test(this.#text);
-  }
-
-  #take(pattern: RegExp): string {
-    const start = this.#at;
-    if (this.#sees(pattern, start)) this.#at = pattern.lastIndex;
-    return this.#text.slice(start, this.#at);
-  }
-
-  /** Skips blanks and whole comments. */
-  #skipSpace(): void {
-    const text = this.#text;
-    for (let depth = 0, at = this.#at; at < text.length; at++) {
-      if (text[at] === '(' && this.#trustsComments) depth++;
-      else if (depth > 0 && text[at] === ')') depth--;
-      else if (depth > 0 && text[at] === '\\') at++;
-      else if (depth === 0 && !isBlank(text.charCodeAt(at))) return;
-      if (depth === 0) this.#at = at + 1;
-    }
-    if (this.#next === '(') this.#trustsComments = false;
-  }
-
-  #value(name: string): string {
-    const start = this.#at;
+  /** In lower case; empty where the field starts with a parameter. */
+  #readLeadingValue(): string {
     this.#skipSpace();
-    if (this.#next === '"') return this.#quoted();
+    const start = this.#at;
+    let value = this.#take(TYPE);
+    if (this.#text[this.#at] !== '=' && this.#accept('/')) {
+      this.#skipSpace();
+      value += `/${this.#take(SUBTYPE)}`;
+    }
+    if (this.#text[this.#at] !== '=') return value.toLowerCase();
+    this.#at = start;
+    return '';
+  }
+
+  #readValue(isFilename: boolean): string {
+    const start = this.#at;
+    if (this.#skipSpace() === '"') return this.#readQuoted();
+    const tokenStart = this.#at;
     const token = this.#take(TOKEN);
-    this.#skipSpace();
-    if (token !== '' && this.#sees(FIELD_OR_PARAMETER_END, this.#at)) return token;
-    if (this.#text.slice(start, this.#at).includes(';')) this.#trustsComments = false;
+    // Nobody means the parentheses in "(1) a.txt" or "scan(1)" as a comment.
+    const keepsParentheses =
+      isFilename && (this.#text[this.#at] === '(' || this.#text.slice(start, tokenStart).includes('('));
+    const next = this.#skipSpace();
+    if (token !== '' && !keepsParentheses && (next === ';' || next === '')) return token;
     this.#report('invalid-parameter');
-    return this.#unquoted(start, /^(?:file)?name/.test(name));
+    const lookedAt = this.#at;
+    const value = this.#readUnquoted(start, isFilename);
+    if (this.#text.slice(this.#at, lookedAt).includes(')')) this.#trustsComments = false;
+    return value;
   }
 
-  #unquoted(start: number, isFilename: boolean): string {
-    const text = this.#text;
-    const next = isFilename ? NEXT_AFTER_FILENAME : NEXT_PARAMETER;
-    // Word by word, so that a run of parameters without semicolons is not searched again for each.
-    let end = start;
-    for (let word = start; word < text.length && text[word] !== ';'; word = end) {
-      do end++;
-      while (end < text.length && text[end] !== ';' && !isBlank(text.charCodeAt(end)));
-      if (word > start && next.test(text.slice(word, end))) {
-        end = word;
-        break;
-      }
-    }
-    this.#at = end;
-    const value = trimBlanks(text.slice(start, end));
+  /** Takes all up to a semicolon or the next parameter. */
+  #readUnquoted(start: number, isFilename: boolean): string {
+    const nextParameter = isFilename ? NEXT_AFTER_FILENAME : NEXT_PARAMETER;
+    this.#at = start;
+    let piece = this.#take(PIECE);
+    while (piece !== '' && !this.#sees(nextParameter, this.#at)) piece = this.#take(PIECE);
+    let value = trimBlanks(this.#text.slice(start, this.#at));
     const comment = isFilename || !value.endsWith(')') ? -1 : value.indexOf(' (');
-    return comment < 0 ? value : trimBlanks(value.slice(0, comment));
+    if (comment >= 0) value = trimBlanks(value.slice(0, comment));
+    return withoutStrayQuotes(value);
   }
 
-  #quoted(): string {
+  #readQuoted(): string {
     const text = this.#text;
     const start = this.#at + 1;
-    /** A `\"` and a bare quote that could close the value, should nothing better follow. */
+    // The first `\"` and the first bare quote that could close the value, should nothing better follow.
     let escaped = -1;
     let bare = -1;
     let at = start;
     for (; at < text.length && !(bare >= 0 && text[at] === ';'); at++) {
       if (text[at] === '\\' && (text[at + 1] === '"' || text[at + 1] === '\\')) {
         at++;
-        if (escaped < 0 && text[at] === '"' && this.#sees(FIELD_OR_PARAMETER_END, at + 1)) escaped = at;
+        if (escaped < 0 && text[at] === '"' && this.#sees(PARAMETER_END, at + 1)) escaped = at;
       } else if (text[at] === '"') {
-        if (this.#sees(FIELD_OR_PARAMETER_END, at + 1)) return this.#endQuoted(start, at, at + 1, bare >= 0);
+        if (this.#sees(PARAMETER_END, at + 1)) return this.#endQuoted(start, at, at + 1, bare >= 0);
         if (escaped >= 0) break;
-        if (this.#sees(COMMENT_OR_PARAMETER, at + 1) && bare < 0)
-          return this.#endQuoted(start, at, at + 1, false);
-        if (bare < 0) bare = at;
+        if (bare >= 0) continue;
+        if (this.#sees(COMMENT_OR_PARAMETER, at + 1)) return this.#endQuoted(start, at, at + 1, false);
+        bare = at;
       }
     }
-    if (escaped >= 0) return this.#endQuoted(start, escaped, escaped + 1, false);
+    // Browsers escape no backslash, so in a form one may well come last.
+    if (escaped >= 0) return this.#endQuoted(start, escaped, escaped + 1, this.#leadingValue !== 'form-data');
     if (bare >= 0) return this.#endQuoted(start, bare, at, true);
     const semicolon = text.indexOf(';', start);
     const end = semicolon < 0 ? text.length : semicolon;
@@ -145,4 +131,42 @@ class Scanner {
     const value = this.#text.slice(start, end);
     return value.includes('\\') ? value.replace(/\\(["\\])/g, '$1') : value;
   }
+
+  #sees(pattern: RegExp, at: number): boolean {
+    pattern.lastIndex = at;
+    return pattern.test(this.#text);
+  }
+
+  #take(pattern: RegExp): string {
+    const start = this.#at;
+    if (this.#sees(pattern, start)) this.#at = pattern.lastIndex;
+    return this.#text.slice(start, this.#at);
+  }
+
+  /** Steps over `mark`, if it is the next thing but for space. */
+  #accept(mark: string): boolean {
+    const found = this.#skipSpace() === mark;
+    if (found) this.#at++;
+    return found;
+  }
+
+  /** Skips blanks and whole comments, and returns the character after them; none at the end. */
+  #skipSpace(): string {
+    const text = this.#text;
+    let depth = 0;
+    for (let at = this.#at; at < text.length; at++) {
+      if (text[at] === '(' && this.#trustsComments) depth++;
+      else if (depth > 0 && text[at] === ')') depth--;
+      else if (depth > 0 && text[at] === '\\') at++;
+      else if (depth === 0 && !isBlank(text.charCodeAt(at))) break;
+      if (depth === 0) this.#at = at + 1;
+    }
+    if (depth > 0) this.#trustsComments = false;
+    return text.charAt(this.#at);
+  }
+}
+
+/** Drops a closing quote that nothing opened, and a pair that opens late, as in `utf-8''"a.txt"`. */
+function withoutStrayQuotes(value: string): string {
+  return /^(?:[^"']*'[^"']*'")?[^"]*"$/.test(value) ? value.replaceAll('"', '') : value;
 }

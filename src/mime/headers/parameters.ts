@@ -1,6 +1,5 @@
-import { fromBinary } from '#platform';
 import { isAscii, percentDecode } from '../bytes.js';
-import { decodeHeaderBytes, decodeText } from '../charsets.js';
+import { decodeHeaderBytes, decodeHeaderText, resolveCharset } from '../charsets.js';
 import { ignoreDefects, type Report } from '../defects.js';
 import { decodeWords } from './encoded-words.js';
 import type { ScannedValue } from './parameter-scanner.js';
@@ -17,17 +16,23 @@ export interface Dialect {
 
 interface Section {
   value: string;
-  encoded: boolean;
+  /** Percent-encoded, as a star at the end of its name says. */
+  encoded?: boolean;
+  /** Written as `name*`, with no number. */
+  isWhole?: boolean;
 }
 
 /** Every way in which one parameter was written. */
 interface Spellings {
-  plain?: string;
+  plain?: Section;
   sections?: Map<number, Section>;
+  /** A `name*` that numbered sections repeat rather than continue. */
+  alone?: Section;
 }
 
 /** RFC 2231 §3 and §4: `name*`, `name*2` or `name*2*`. */
 const EXTENDED_NAME = /^([^*]+)\*(?:(\d+)(\*)?)?$/;
+const CHARSET_AND_LANGUAGE = /^([^']*)'[^']*'/;
 
 /** Joins RFC 2231 sections, and decodes charsets and encoded words. */
 export function decodeParameters(scanned: ScannedValue['parameters'], dialect: Dialect): Map<string, string> {
@@ -42,28 +47,33 @@ export function decodeParameters(scanned: ScannedValue['parameters'], dialect: D
 function groupSpellings(scanned: ScannedValue['parameters'], dialect: Dialect): Map<string, Spellings> {
   const groups = new Map<string, Spellings>();
   for (const [written, value] of scanned) {
-    const [, base, number, star] = (written.includes('*') && EXTENDED_NAME.exec(written)) || [];
-    const name = base ?? written;
+    const extended = written.includes('*') ? EXTENDED_NAME.exec(written) : null;
+    const [, name = written, number, star] = extended ?? [];
     const spellings = groups.get(name) ?? {};
     groups.set(name, spellings);
     const index = Number(number ?? 0);
-    const earlier = base === undefined ? spellings.plain : spellings.sections?.get(index)?.value;
-    if (earlier !== undefined) {
+    const earlier = extended ? spellings.sections?.get(index) : spellings.plain;
+    if (earlier) {
       dialect.report('repeated-parameter');
-      if (earlier !== value) dialect.onAmbiguous?.(name, `two different ${name} parameters`);
-    } else if (base === undefined) {
-      spellings.plain = value;
-    } else {
+      if (earlier.value !== value) dialect.onAmbiguous?.(name, `two different ${name} parameters`);
+      if (earlier.isWhole && number !== undefined) spellings.alone = earlier;
+    } else if (extended) {
+      const isWhole = number === undefined;
       (spellings.sections ??= new Map()).set(index, {
         value,
-        encoded: number === undefined || star !== undefined,
+        isWhole,
+        encoded: isWhole || star !== undefined,
       });
+    } else {
+      spellings.plain = { value };
     }
   }
   return groups;
 }
 
-function decodeParameter(name: string, { plain, sections }: Spellings, dialect: Dialect): string | undefined {
+function decodeParameter(name: string, spellings: Spellings, dialect: Dialect): string | undefined {
+  const plain = spellings.plain?.value;
+  const sections = spellings.alone ? new Map([[0, spellings.alone]]) : spellings.sections;
   if (name === 'boundary') {
     // A boundary is bytes to match, so nothing in it is decoded.
     if (sections) dialect.onAmbiguous?.(name, 'an RFC 2231 boundary parameter');
@@ -85,23 +95,26 @@ function unescapeForm(binary: string): string {
   return binary.includes('%') ? binary.replace(/%(?:22|0[ad])/gi, percentDecode) : binary;
 }
 
+/** `label` is undefined where no section starts with a charset and language, even blank ones. */
 function joinSections(
   sections: Spellings['sections'],
   report: Report,
-): { binary: string; label?: string; encoded: boolean } {
+): { binary: string; label: string | undefined } {
   let label: string | undefined;
   const sorted = [...(sections ?? [])].sort(([left], [right]) => left - right);
   const pieces = sorted.map(([number, { value, encoded }], index) => {
     if (number !== index || (encoded && /%(?![\da-f]{2})/i.test(value))) report('invalid-extended-parameter');
     if (!encoded) return value;
-    const prefix = /^([^']*)'[^']*'/.exec(value);
-    if (index === 0 && !prefix) report('invalid-extended-parameter');
-    if (index === 0) label = prefix?.[1] === '' ? undefined : prefix?.[1];
-    // Some senders repeat the charset in every section.
-    const labelled = prefix !== null && (index === 0 || prefix[1] === label);
+    const prefix = CHARSET_AND_LANGUAGE.exec(value);
+    const named = prefix?.[1]?.toLowerCase();
+    // The charset belongs in the first section, but some senders name it late, or again in every section.
+    const labelled =
+      prefix !== null && (index === 0 || named === label || resolveCharset(named) !== undefined);
+    if (labelled !== (index === 0)) report('invalid-extended-parameter');
+    if (labelled) label ??= named;
     return percentDecode(labelled ? value.slice(prefix[0].length) : value);
   });
-  return { binary: pieces.join(''), label, encoded: sorted.some(([, section]) => section.encoded) };
+  return { binary: pieces.join(''), label };
 }
 
 /** `sound` is false where a plain spelling, if there is one, is the better guess. */
@@ -111,10 +124,11 @@ function decodeSections(sections: Map<number, Section>, dialect: Dialect): { tex
     sound = false;
     dialect.report(code);
   };
-  const { binary, label, encoded } = joinSections(sections, sections.size > 1 ? dialect.report : report);
-  const text = encoded
-    ? decodeText(fromBinary(binary), label, dialect.charset, report)
-    : decodeWords(binary, dialect.charset, dialect.report);
+  const { binary, label } = joinSections(sections, sections.size > 1 ? dialect.report : report);
+  const text =
+    label === undefined
+      ? decodeWords(binary, dialect.charset, dialect.report)
+      : decodeHeaderText(binary, label === '' ? undefined : label, dialect.charset, report);
   return { text, sound: text !== '' && sound };
 }
 
