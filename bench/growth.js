@@ -1,0 +1,77 @@
+// Times awkward inputs at one and ten times their size, and reports both in milliseconds.
+import assert from 'node:assert/strict';
+import { parse, parseForm, parseSync } from '../dist/index.js';
+import { parseMail } from '../dist/mail.js';
+import { inChunks, nearMisses, noise, BOUNDARY } from './inputs.js';
+
+const LIMITS = { limits: { maxHeaderBytes: Infinity, maxParts: Infinity } };
+const MIXED = `Content-Type: multipart/mixed; boundary="${BOUNDARY}"\r\n\r\n`;
+
+const onePart = (body, head = '') =>
+  Buffer.concat(
+    [`${MIXED}--${BOUNDARY}\r\n${head}\r\n`, body, `\r\n--${BOUNDARY}--`].map((piece) => Buffer.from(piece)),
+  );
+const numbered = (count, make) => Array.from({ length: count }, (_, index) => make(index)).join('');
+const withHeader = (header) => Buffer.from(`${header}\r\nX: y\r\n\r\nbody`);
+const disposition = (rest) => withHeader(`Content-Disposition: attachment${rest}`);
+
+function nested(count) {
+  const opening = numbered(
+    99,
+    (depth) => `Content-Type: multipart/mixed; boundary=b${depth}\r\n\r\n--b${depth}\r\n`,
+  );
+  return Buffer.from(`${opening}\r\n${'--b\r\n'.repeat(count)}`);
+}
+
+async function readAll(input) {
+  const root = input instanceof Uint8Array ? parseSync(input, LIMITS) : await parse(input, LIMITS);
+  root.headers.getDecoded('subject');
+  return [...root.leaves()].reduce((size, leaf) => size + leaf.bytesSync().length, 0);
+}
+
+const readAddresses = async (input) => (await parseMail(input, LIMITS)).to.length;
+const readPairs = async (input) =>
+  [...(await parseForm(input, { ...LIMITS, contentType: 'application/x-www-form-urlencoded' }))].length;
+
+/** Each makes an input of `n` units; `n` is 20,000 and then 200,000. */
+const cases = {
+  'a large part, through `parse`': [(n) => inChunks(onePart(noise(250 * n)))],
+  'many parts, through `parse`': [
+    (n) => inChunks(Buffer.from(MIXED + `--${BOUNDARY}\r\n\r\nx\r\n`.repeat(n / 10))),
+  ],
+  'near-miss delimiters': [(n) => onePart(nearMisses(50 * n))],
+  'near misses, 99 levels down': [nested],
+  'blanks after a delimiter': [(n) => onePart(`--${BOUNDARY}${' '.repeat(20 * n)}x`)],
+  'blanks in quoted-printable': [
+    (n) => onePart(`${' '.repeat(20 * n)}x`, 'Content-Transfer-Encoding: quoted-printable\r\n'),
+  ],
+  'blanks in a parameter': [(n) => disposition(`; filename=a${' '.repeat(5 * n)}b`)],
+  'encoded words': [(n) => withHeader(`Subject: ${'=?utf-8?q?a?= '.repeat(n)}`)],
+  'unfinished encoded words': [(n) => withHeader(`Subject: ${'=?utf-8?q?a '.repeat(n)}`)],
+  parameters: [(n) => disposition(numbered(n / 2, (index) => `; p${index}=v`))],
+  'RFC 2231 sections with huge numbers': [
+    (n) => disposition(numbered(n / 2, (index) => `; filename*${1e15 - index}=a`)),
+  ],
+  'unclosed comments': [(n) => disposition('; a=b ('.repeat(n))],
+  addresses: [(n) => withHeader(`To: ${'"A" <a@example.com> (b), '.repeat(n / 4)}`), readAddresses],
+  'junk lines': [(n) => withHeader(`A: b\r\n${'junk\r\n'.repeat(n)}C: d`)],
+  'urlencoded pairs': [(n) => Buffer.from('a=%41&'.repeat(n / 10)), readPairs],
+  'one-byte chunks': [(n) => inChunks(onePart(noise(n), `X: ${'a'.repeat(n)}\r\n`), 1)],
+};
+
+async function fastest(input, read) {
+  let best = Infinity;
+  for (let run = 0; run < 9; run++) {
+    const start = performance.now();
+    assert.ok((await read(input)) > 0, 'nothing was read');
+    best = Math.min(best, performance.now() - start);
+  }
+  return best;
+}
+
+const rows = [];
+for (const [name, [make, read = readAll]] of Object.entries(cases)) {
+  const large = await fastest(make(200_000), read);
+  rows.push({ name, small: await fastest(make(20_000), read), large });
+}
+process.send(rows);
