@@ -22,7 +22,7 @@ module.exports = async function uses(mime, { parseMail }, { readRange }, { fileP
     part('', { filename: 'Größe.txt' }),
   ];
   const archive = await parse(
-    serializeMessage(related(part('root'), resources), { filenameCharset: 'gb18030' }),
+    serializeMessage(related(part('root'), resources), { filenameCharset: 'gb18030' }).stream(),
   );
 
   const found = {

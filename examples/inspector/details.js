@@ -1,0 +1,79 @@
+import { element } from './dom.js';
+import { formatSize, hexDump, partNumber, visible } from './format.js';
+
+/** SVG is left out: it can hold scripts, so it is shown as text, like HTML. */
+const PICTURE = /^image\/(?:png|jpe?g|gif|webp|avif|bmp)$/;
+const CHARACTERS_SHOWN = 200_000;
+const BYTES_SHOWN = 512;
+
+let objectUrls = [];
+
+function urlOf(bytes, type) {
+  objectUrls.push(URL.createObjectURL(new Blob([bytes], { type })));
+  return objectUrls.at(-1);
+}
+
+const note = (text) => element('p', { className: 'muted' }, text);
+
+const section = (title, ...children) =>
+  element('section', { className: title.toLowerCase() }, element('h3', {}, title), ...children);
+
+/** The elements that describe one part. Those of the call before lose their pictures and downloads. */
+export function detailsOf(part) {
+  for (const url of objectUrls) URL.revokeObjectURL(url);
+  objectUrls = [];
+  const bytes = part.entity.bytesSync();
+  return [
+    titleOf(part, bytes),
+    ...(part.entity.defects.length > 0 ? [section('Defects', ...part.entity.defects.map(defectOf))] : []),
+    section('Headers', headersOf(part.entity)),
+    ...(part.entity.children.length === 0 ? [section('Content', ...contentOf(part, bytes))] : []),
+  ];
+}
+
+function titleOf({ entity, path }, bytes) {
+  const number = partNumber(path);
+  const facts = [`Part ${number}`, entity.mediaType, entity.charset, entity.transferEncoding];
+  const heading = element(
+    'div',
+    {},
+    element('h2', {}, visible(entity.filename || entity.name || entity.mediaType)),
+    note(visible([...facts, formatSize(bytes.length)].filter(Boolean).join(' · '))),
+  );
+  const download = entity.safeFilename || `part-${number}${entity.kind === 'message' ? '.eml' : ''}`;
+  // As octet-stream, so that the link downloads even when it is opened in a new tab.
+  const href = urlOf(bytes, 'application/octet-stream');
+  return element('div', { className: 'title' }, heading, element('a', { href, download }, 'Download'));
+}
+
+function defectOf({ code, message, offset, path }) {
+  const place = `Part ${partNumber(path)}, offset ${offset}`;
+  return element('p', {}, element('code', {}, code), ` ${visible(message)} `, element('small', {}, place));
+}
+
+function headersOf({ headers }) {
+  const rows = [...headers].flatMap(([name, value]) => {
+    // `getDecoded` answers for the first field of a name. Both forms are shown where they differ.
+    const decoded = value === headers.get(name) ? headers.getDecoded(name) : value;
+    const asSent = decoded !== value && element('small', {}, visible(value));
+    return [element('dt', {}, visible(name)), element('dd', {}, visible(decoded), asSent)];
+  });
+  const list = element('dl', {});
+  for (const row of rows) list.append(row);
+  return rows.length > 0 ? list : note('None.');
+}
+
+function contentOf({ entity, text }, bytes) {
+  if (bytes.length === 0) return [note('Empty.')];
+  if (text !== undefined) return excerpt(text.slice(0, CHARACTERS_SHOWN), text.length > CHARACTERS_SHOWN);
+  const asBytes = () => excerpt(hexDump(bytes.subarray(0, BYTES_SHOWN)), bytes.length > BYTES_SHOWN);
+  if (!PICTURE.test(entity.mediaType)) return asBytes();
+  const picture = element('img', { src: urlOf(bytes, entity.mediaType), alt: 'The picture in this part' });
+  picture.onerror = () => picture.replaceWith(note('The browser cannot draw this picture.'), ...asBytes());
+  return [picture];
+}
+
+const excerpt = (text, isCut) => [
+  element('pre', {}, text),
+  ...(isCut ? [note('Only the beginning is shown. Download the part for the rest.')] : []),
+];
