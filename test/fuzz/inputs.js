@@ -46,7 +46,7 @@ const OTHER_SEEDS = [
 const SEEDS = [
   ...loadFixtures().map(({ bytes, fixture }) => ({
     text: Buffer.from(bytes).toString('latin1'),
-    contentType: fixture.options?.contentType,
+    contentType: fixture.contentType,
   })),
   ...OTHER_SEEDS,
 ];

@@ -47,13 +47,8 @@ export function extendedParameter(name: string, value: string, charset: string, 
   const whole = `${name}*=${prefix}${percentEncode(encodeText(value, charset))}`;
   if (!folds || whole.length <= ROOM) return [whole];
   const room = Math.max(ROOM - `${name}*0*=${prefix}`.length, 20);
-  // Sections are joined as bytes, so a charset with marks or shift states is encoded once and cut anywhere.
-  const values =
-    charset.toLowerCase() === UTF_8
-      ? encodeInPieces(value, charset, room, percentEncode)
-      : (percentEncode(encodeText(value, charset)).match(
-          new RegExp(`(?:%..|.){1,${Math.floor(room / 3)}}`, 'g'),
-        ) ?? []);
+  // Some readers decode each section on its own.
+  const values = encodeInPieces(value, charset, room, percentEncode);
   return sections(
     name,
     '*',

@@ -1,6 +1,6 @@
 import type { Head } from '../head.js';
 import { type Field, isNamed, withField } from '../headers/fields.js';
-import { formatValue } from '../headers/parameter-encoder.js';
+import { formatValue, TOKEN } from '../headers/parameter-encoder.js';
 import { ParsedHead } from '../parsed-head.js';
 import { dispositionField, ownField } from './built-head.js';
 import { requireName } from './form-head.js';
@@ -26,7 +26,8 @@ function withType(head: Head, boundary: string | undefined, role: Role, place: P
   const label = place.belowForm ? undefined : head.label;
   const losesDefault = role !== 'kept' && !own && (mediaType !== place.defaultType || label !== undefined);
   if (boundary === undefined && !losesDefault) return fields;
-  const all = new Map(parameters);
+  // A sender's parameter with a broken name cannot be written again.
+  const all = new Map([...parameters].filter(([name]) => TOKEN.test(name)));
   if (label !== undefined && !all.has('charset')) all.set('charset', label);
   if (boundary !== undefined) all.set('boundary', boundary);
   return withField(fields, ownField(own?.name ?? 'Content-Type', formatValue(mediaType, all)));

@@ -72,17 +72,16 @@ export class PiecesPayload implements Payload {
 
   toRequestInit(init: RequestInit = {}): RequestInit {
     const { signal } = this.#options;
-    const reopenable = this.replayable
-      ? (reopenableBody(this.size, () => this.stream()) ?? this.#blob())
-      : undefined;
+    const reopenable = reopenableBody(this.size, () => this.stream());
+    // To be able to follow a redirect, Node's fetch keeps every byte that it sends, even of a one-shot stream.
+    const wouldBeKept = reopenable !== undefined && !this.replayable;
     return {
-      // To be able to follow a redirect, Node's fetch keeps every byte that it sends. A stream cannot be sent again anyway.
-      ...(!this.replayable && { redirect: 'error', window: null }),
+      ...(wouldBeKept && { redirect: 'error', window: null }),
       ...(signal && { signal }),
       ...init,
       method: init.method ?? 'POST',
       headers: this.#over(init.headers),
-      body: reopenable ?? this.stream(),
+      body: (this.replayable ? (reopenable ?? this.#blob()) : undefined) ?? this.stream(),
       duplex: 'half',
     };
   }

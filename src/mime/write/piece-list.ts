@@ -8,13 +8,18 @@ const LONGEST_STRING = 8192;
 /** Collects pieces, and knows enough of how they end to put a delimiter after them. */
 export class PieceList {
   readonly pieces: Piece[] = [];
-  /** Whether a head or a delimiter line came last, so that a delimiter could follow without a line end. */
-  atLineStart = true;
+  /** What came last, if that was a head or a delimiter as it was read. */
+  #lastLines: string | undefined = '\n';
+
+  /** Whether a delimiter could follow without a line end. */
+  get atLineStart(): boolean {
+    return this.#lastLines?.endsWith('\n') ?? false;
+  }
 
   add(piece: Piece | PieceList): void {
     if (piece instanceof PieceList) {
       for (const inner of piece.pieces) this.add(inner);
-      if (piece.pieces.length > 0) this.atLineStart = piece.atLineStart;
+      if (piece.pieces.length > 0) this.#lastLines = piece.#lastLines;
       return;
     }
     if (isBytes(piece) && piece.length === 0) return;
@@ -24,20 +29,21 @@ export class PieceList {
       typeof piece === 'string' && typeof last === 'string' && last.length + piece.length < LONGEST_STRING;
     if (joins) pieces[pieces.length - 1] = last + piece;
     else pieces.push(piece);
-    this.atLineStart = false;
+    this.#lastLines = undefined;
   }
 
   /** A head or a delimiter. One that was read may lack its line end, where the input was cut off. */
   addLines(lines: string): void {
     this.add(lines);
-    if (lines !== '') this.atLineStart = lines.endsWith('\n');
+    if (lines !== '') this.#lastLines = lines;
   }
 
   /** The line end before a delimiter. Outside a form, a bare LF would take a last CR of the content with it. */
   addLineEnd(lineEnd: string, place: Place): void {
     const last = this.pieces.at(-1);
     const endangered = lineEnd === '\n' && !place.inForm && last !== undefined && mayEndInCr(last);
-    this.add(endangered ? CRLF : lineEnd);
+    if (this.#lastLines === '\r') this.add('\n');
+    else this.add(endangered ? CRLF : lineEnd);
   }
 }
 

@@ -1,3 +1,4 @@
+import { CR } from '../bytes.js';
 import type { Entity } from '../entity.js';
 import { type Gap, ParsedBody } from '../parsed-body.js';
 import { PieceList } from './piece-list.js';
@@ -53,7 +54,10 @@ export function planParsedParts(entity: Entity, setting: Setting, planChild: Pla
   const endsAsRead = isClosed ? sameBoundary : sameChildren && (sameBoundary || parsed.children.length === 0);
   const newEnd = `--${boundary}--${isClosed ? '' : lineEnd}`;
   addGap(gapAt(entity.children.length, closing), endsAsRead ? (closing?.delimiter ?? '') : newEnd);
-  if (parsed.epilogue) list.add(verbatim(parsed.epilogue, keptPlace));
+  const { epilogue } = parsed;
+  // An input may end between the CR and the LF of its closing delimiter.
+  if (epilogue?.size === 1 && epilogue.chunks?.[0]?.[0] === CR) list.addLines('\r');
+  else if (epilogue) list.add(verbatim(epilogue, keptPlace));
   return list;
 }
 

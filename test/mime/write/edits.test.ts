@@ -157,6 +157,16 @@ describe('a damaged tree', () => {
     expect(await messageOf(root)).toBe(saved.replace('A: 1', 'A: 2'));
   });
 
+  it('can be written with a missing boundary beside a parameter whose name is broken', async () => {
+    const root = parseSync('--b\r\n\r\nx\r\n--b--', { contentType: "multipart/mixed; a'b=c; d=e" });
+    expect(serializeBody(root).headers['content-type']).toBe('multipart/mixed; d=e; boundary=b');
+  });
+
+  it('can move although it ends within the line end of its closing delimiter', async () => {
+    const read = await viaBody(multipart('mixed', [parseSync('--b\r\n\r\nx\r\n--b--\r')]));
+    expect(read.children[0].children[0].textSync()).toBe('x');
+  });
+
   it('has an encoded message encoded again only after an edit inside it', async () => {
     const wrapped = (digits) =>
       crlf('Content-Type: message/rfc822', 'Content-Transfer-Encoding: base64', '', digits);

@@ -116,6 +116,15 @@ describe('each encoding', () => {
       expect(atob(digits).replaceAll('\x1b', '^')).toMatch(/^\^\$B(?:F\||K\\)+\^\(B$/);
   });
 
+  itOnNode('returns to ASCII at the end of each ISO-2022-JP section', async () => {
+    const options = { filenameEncoding: 'rfc2231', filenameCharset: 'iso-2022-jp' };
+    const values = (await messageOf(tree('mixed', '日'.repeat(60)), options)).match(
+      /(?<=\*\d\*=|'')%[^;\r]*/g,
+    );
+    expect(values.length).toBeGreaterThan(1);
+    for (const value of values) expect(value).toMatch(/^%1B\$B(?:F\|)+%1B%28B$/);
+  });
+
   it.each(ENCODINGS)('refuses a character that the charset lacks: %s', (filenameEncoding) =>
     expectError(
       () => bodyOf(tree('mixed', '中'), { filenameEncoding, filenameCharset: 'iso-8859-1' }),

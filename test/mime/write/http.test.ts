@@ -71,8 +71,9 @@ describe('toRequestInit', () => {
     expect(bodies).toEqual(Array(2).fill(binary(await payload.bytes())));
   });
 
-  it('refuses redirects for what cannot be sent again, unless the caller says otherwise', () => {
-    expect(formOf(watched()).toRequestInit()).toMatchObject({ redirect: 'error', duplex: 'half' });
+  it("has Node's fetch refuse redirects for what cannot be sent again, unless the caller says otherwise", () => {
+    // Cloudflare Workers throw on `redirect: 'error'`.
+    expect(formOf(watched()).toRequestInit().redirect).toBe(onWeb ? undefined : 'error');
     expect(formOf(watched()).toRequestInit({ redirect: 'manual' }).redirect).toBe('manual');
     expect(formOf('abc').toRequestInit().redirect).toBeUndefined();
   });
