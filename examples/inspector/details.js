@@ -48,7 +48,13 @@ function titleOf({ entity, path }, bytes) {
 
 function defectOf({ code, message, offset, path }) {
   const place = `Part ${partNumber(path)}, offset ${offset}`;
-  return element('p', {}, element('code', {}, code), ` ${visible(message)} `, element('small', {}, place));
+  return element(
+    'p',
+    {},
+    element('code', {}, code),
+    element('small', {}, place),
+    element('span', {}, visible(message)),
+  );
 }
 
 function headersOf({ headers }) {

@@ -16,7 +16,7 @@ before(async () => {
   const argsFor = (port) => [join(ROOT, 'examples/inspector/serve.js'), port];
   server = await startServer(process.execPath, argsFor, { stdio: 'ignore' });
   chromium = await openChromium(import.meta.url, {
-    viewport: { width: 1180, height: 660 },
+    viewport: { width: 1180, height: 720 },
     deviceScaleFactor: 1.5,
   });
   page = chromium.page;
