@@ -84,10 +84,14 @@ function fieldPart(field: string): Entity {
 }
 
 async function packedFile(file: string, options: PartOptions, terminal: Terminal): Promise<Entity> {
-  if (file === '-') return part(terminal.host.stdin, { ...options, filename: 'stdin' });
-  const unlabelled = await filePart(file, { ...options, charset: undefined });
-  const takesLabel = options.charset !== undefined && unlabelled.mediaType.startsWith('text/');
-  return takesLabel ? filePart(file, options) : unlabelled;
+  const packed =
+    file === '-'
+      ? part(terminal.host.stdin, { ...options, filename: 'stdin', charset: undefined })
+      : await filePart(file, { ...options, charset: undefined });
+  // Only now is it known whether the file is text.
+  return options.charset !== undefined && packed.mediaType.startsWith('text/')
+    ? part(packed, options)
+    : packed;
 }
 
 /** Lets the root refer to a file as `logo.png` or as `cid:logo.png`. */

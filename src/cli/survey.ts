@@ -1,5 +1,5 @@
 import { fromBinary } from '#platform';
-import { NO_BYTES } from '../mime/bytes.js';
+import { NO_BYTES, view } from '../mime/bytes.js';
 import type { ParsedHead } from '../mime/parsed-head.js';
 import { Feed, type Setup, STEP_BYTES } from '../mime/read/feed.js';
 import type { Sink } from '../mime/read/reading.js';
@@ -57,7 +57,8 @@ class Log implements Sink {
     this.sightings.push({ type: 'open', head, raw: fromBinary(head.block), content: NO_BYTES });
   }
 
-  content(head: ParsedHead, raw: Uint8Array): void {
+  content(head: ParsedHead, bytes: Uint8Array, start = 0, end = bytes.length): void {
+    const raw = view(bytes, start, end);
     const content = hasContent(head) ? (this.#decoders.get(head)?.write(raw) ?? raw) : NO_BYTES;
     this.sightings.push({ type: 'body', head, raw, content });
   }

@@ -12,10 +12,7 @@ import { type FormValues, isPresent, itemsOf, pairsOf, plainText, toJson } from 
  */
 export function urlEncoded(values: FormValues, options: { charset?: string | undefined } = {}): Entity {
   const { charset = UTF_8 } = options;
-  const escape = (text: string): string =>
-    binaryOf(encodeText(text, charset)).replace(/[^\w*.-]/g, (character) =>
-      character === ' ' ? '+' : hexEscape('%', character),
-    );
+  const escape = (text: string): string => escapeIn(charset, text);
   const pairs: string[] = [];
   for (const [name, value] of pairsOf(values)) {
     for (const item of (itemsOf(value) ?? [value]).filter(isPresent)) {
@@ -24,4 +21,16 @@ export function urlEncoded(values: FormValues, options: { charset?: string | und
   }
   const label = requireCharset(charset) === UTF_8 ? undefined : charset;
   return part(fromBinary(pairs.join('&')), { contentType: URL_ENCODED, charset: label });
+}
+
+/** A browser leaves a character's second byte raw if it is a letter, which Java then misreads; so we do not. */
+function escapeIn(charset: string, text: string): string {
+  const isUnicode = /^(?:utf|ucs)/.test(requireCharset(charset));
+  const runs = isUnicode ? [text] : text.split(/(\P{ASCII}+)/u);
+  const escaped = runs.map((run, index) =>
+    binaryOf(encodeText(run, charset)).replace(index % 2 === 0 ? /[^\w*.-]/g : /./gs, (byte) =>
+      byte === ' ' ? '+' : hexEscape('%', byte),
+    ),
+  );
+  return escaped.join('');
 }

@@ -1,4 +1,4 @@
-import { createReadStream, openAsBlob } from 'node:fs';
+import { createReadStream, openAsBlob, type ReadStream } from 'node:fs';
 import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -45,7 +45,7 @@ export function tempFiles(options: TempFilesOptions = {}): Store {
 
 /** `hold` is told of the bytes that are taken and, as a negative number, of those given back. */
 function tempFile(path: string, handle: FileHandle, hold: (bytes: number) => void): StoredContent {
-  const readers = new Set<{ destroy(error: Error): unknown }>();
+  const readers = new Set<ReadStream>();
   let size = 0;
   return {
     async append(chunk) {
@@ -56,14 +56,9 @@ function tempFile(path: string, handle: FileHandle, hold: (bytes: number) => voi
     // A form of many files must not hold a descriptor for each.
     finish: () => handle.close(),
     async *read() {
-      // The error of a reader that has been left half-way has nobody to hear it.
-      const reader = createReadStream(path).on('error', () => undefined);
-      readers.add(reader);
-      try {
-        yield* reader as AsyncIterable<Uint8Array>;
-      } finally {
-        readers.delete(reader);
-      }
+      const reader = createReadStream(path);
+      readers.add(reader.on('close', () => readers.delete(reader)));
+      yield* reader as AsyncIterable<Uint8Array>;
     },
     async blob() {
       const blob = await openAsBlob(path);
@@ -72,13 +67,17 @@ function tempFile(path: string, handle: FileHandle, hold: (bytes: number) => voi
       throw new MimeError('not-in-memory', `This Node cannot make a File of ${size} bytes. Use stream().`);
     },
     async dispose() {
-      for (const reader of readers) {
-        reader.destroy(new MimeError('disposed', 'This content was disposed of while it was being read.'));
-      }
       hold(-size);
-      await handle.close().finally(() => rm(path, { force: true }));
+      await Promise.allSettled([handle.close(), ...Array.from(readers, stop)]);
+      await rm(path, { force: true });
     },
   };
+}
+
+/** Closes a reader that was left half-way. Should it be taken up again, it says why it cannot go on. */
+function stop(reader: ReadStream): Promise<void> {
+  reader.destroy(new MimeError('disposed', 'This content was disposed of while it was being read.'));
+  return new Promise((resolve) => reader.once('close', resolve));
 }
 
 function byteCount(option: string, value: number): number {

@@ -131,13 +131,20 @@ describe('a refused client', () => {
     expect((await fetch(url, posted(large(32 * MiB), type))).status).toBe(status);
   });
 
-  it('receives its 413 even if it reads nothing until it has sent everything', async () => {
-    const { port } = await serve((request) => parseForm(request, { limits }));
-    const body = large(6 * MiB);
-    const socket = startPost(port, { 'content-type': FORM_TYPE, 'content-length': body.length });
-    await new Promise((resolve) => socket.write(body, resolve));
-    expect(String(await once(socket, 'data'))).toMatch(/^HTTP\/1.1 413 /);
-  });
+  it.each(['keep-alive', 'close'])(
+    'receives its 413 though it reads nothing until it has sent everything (%s)',
+    async (connection) => {
+      const { port } = await serve((request) => parseForm(request, { limits }));
+      const body = large(6 * MiB);
+      const socket = startPost(port, {
+        connection,
+        'content-type': FORM_TYPE,
+        'content-length': body.length,
+      }).pause();
+      expect(await new Promise((resolve) => socket.write(body, resolve))).toBeFalsy();
+      expect(String(await once(socket.resume(), 'data'))).toMatch(/^HTTP\/1.1 413 /);
+    },
+  );
 
   it('receives the answer of a handler that leaves the loop', async () => {
     const { url } = await serve(async (request) => {

@@ -109,6 +109,11 @@ describe('urlEncoded', () => {
     expect(Buffer.from(entity.bytesSync()).toString()).toBe('%C3%FB=%D6%D0%CE%C4');
   });
 
+  it.skipIf(isWeb)('escapes every byte of a character that is not ASCII', () => {
+    const bytes = urlEncoded({ a: 'xテ y' }, { charset: 'shift_jis' }).bytesSync();
+    expect(Buffer.from(bytes).toString()).toBe('a=x%83%65+y');
+  });
+
   it('refuses a character that the charset lacks', () => {
     expect(() => urlEncoded({ a: '中' }, { charset: 'iso-8859-1' })).toThrow(/has no "中"/);
   });
