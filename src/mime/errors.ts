@@ -62,7 +62,9 @@ export class MimeError extends Error {
 
   /** @internal A program may load both the ESM and the CJS build; each knows the other's errors. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    if (this !== MimeError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    // A subclass has no brand of its own, and keeps the usual test.
+    if (!Object.hasOwn(this.prototype, BRAND))
+      return Function.prototype[Symbol.hasInstance].call(this, value);
     return typeof value === 'object' && value !== null && BRAND in value;
   }
 }

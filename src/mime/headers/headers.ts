@@ -52,7 +52,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   charset: string | undefined;
 
   constructor(headers: HeadersLike = []) {
-    const copied = headers instanceof MimeHeaders ? headers : undefined;
+    const copied = asMimeHeaders(headers);
     this.fields = copied?.fields ?? headerPairs(headers).map(([name, value]) => newField(name, value));
     this.charset = copied?.charset;
   }
@@ -118,4 +118,9 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   #text(field: Field): string {
     return field.raw === undefined ? field.value : decodeHeaderBytes(field.value, this.charset);
   }
+}
+
+/** Outside the class, which bundlers would rename if it mentioned itself. */
+function asMimeHeaders(headers: HeadersLike): MimeHeaders | undefined {
+  return headers instanceof MimeHeaders ? headers : undefined;
 }
