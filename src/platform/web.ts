@@ -1,4 +1,5 @@
 import type { Platform } from './seam.js';
+import { decodable } from './web-charsets.js';
 
 export { decodeLegacy, findCharset } from './web-charsets.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './web-media-types.js';
@@ -43,7 +44,7 @@ export const fromBinary: Platform['fromBinary'] = (binary) => {
   return bytes;
 };
 
-export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Decoder.decode(bytes);
+export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Decoder.decode(decodable(bytes));
 
 export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) =>
   decodeUtf8(bytes.subarray(start, end));
@@ -52,7 +53,7 @@ export const encodeUtf8: Platform['encodeUtf8'] = (text) => utf8Encoder.encode(t
 
 export const isUtf8: Platform['isUtf8'] = (bytes) => {
   try {
-    utf8Validator.decode(bytes);
+    utf8Validator.decode(decodable(bytes));
     return true;
   } catch {
     return false;

@@ -30,16 +30,13 @@ export const formOf = (items) =>
 /** Mail has no field names. */
 export const unnamed = (items) => items.map((item) => ({ ...item, name: '' }));
 
-/** What mimetree found in some parts. Text is decoded by its charset, and only a legacy header may need a repair. */
+/** What mimetree found in some parts. Text is decoded by its charset, and no peer's output needs a repair. */
 export async function itemsOf(parts) {
   const items = [];
   for await (const found of parts) {
     const { name = '', filename = '' } = found;
     items.push({ name, filename, content: Buffer.from(await (filename ? found.bytes() : found.text())) });
-    assert.deepEqual(
-      found.defects.filter(({ code }) => code !== 'non-utf-8-header'),
-      [],
-    );
+    assert.deepEqual(found.defects, []);
   }
   return items;
 }

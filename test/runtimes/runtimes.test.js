@@ -18,6 +18,7 @@ const fixtures = loadFixtures().map((entry) => ({ ...entry, bytes: [...entry.byt
 const EVERYWHERE = {
   fixtures: { read: fixtures.length, differences: [] },
   charsets: ['€„', 'да', '你好', '你好', '日本', '日本', '한글', '你好'],
+  resizableMemory: 'Grüße',
   upload: ['Grüße', { pages: 2 }, '报告.pdf', '%PDF'],
   relay: ['Größe.bin', 200_000],
   streamedUpload: ['报告.bin', 200_000],

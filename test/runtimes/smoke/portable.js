@@ -51,6 +51,13 @@ const CHECKS = {
     );
   },
 
+  async resizableMemory() {
+    const message = new TextEncoder().encode('Content-Type: text/plain\r\n\r\nGrüße');
+    const bytes = new Uint8Array(new ArrayBuffer(message.length, { maxByteLength: 1024 }));
+    bytes.set(message);
+    return (await parse(bytes)).text();
+  },
+
   async legacyWriting() {
     return [...(await serializeBody(part('你好', { charset: 'gbk' })).bytes())];
   },
