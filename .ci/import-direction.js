@@ -11,7 +11,7 @@ const LAYERS = [
   [/^index\.ts$/],
   [/^form\//, /^http\//, /^mail\//],
   [/^mime\/read\//, /^mime\/write\//],
-  [/^mime\/(?!(?:bytes|byte-list|charsets|defects|errors)\.ts$)[^/]+$/],
+  [/^mime\/(?!(?:bytes|byte-list|charsets|charset-labels|charset-shifts|defects|errors)\.ts$)[^/]+$/],
   [/^mime\/headers\//],
   [/^mime\/transfer\//],
   [/^mime\/[^/]+$/],

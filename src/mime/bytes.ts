@@ -1,5 +1,8 @@
 import { allocate, encodeUtf8, toBinary } from '#platform';
 
+/** A Uint8Array that `Response` and `Blob` accept, in words that every version of TypeScript understands. */
+export type Bytes = ReturnType<Uint8Array['slice']>;
+
 export const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
@@ -40,15 +43,15 @@ export function asBytes(value: unknown): Uint8Array | undefined {
 }
 
 /** A single chunk is returned as it is. */
-export function concat(chunks: readonly Uint8Array[]): Uint8Array {
-  if (chunks.length <= 1) return chunks[0] ?? NO_BYTES;
+export function concat(chunks: readonly Uint8Array[]): Bytes {
+  if (chunks.length <= 1) return (chunks[0] ?? NO_BYTES) as Bytes;
   const whole = allocate(chunks.reduce((size, chunk) => size + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {
     whole.set(chunk, at);
     at += chunk.length;
   }
-  return whole;
+  return whole as Bytes;
 }
 
 export function isAscii(text: string): boolean {

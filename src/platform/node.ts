@@ -49,13 +49,23 @@ export const writeBase64: Platform['writeBase64'] = (base64, target, offset) =>
 
 const ISO_2022_JP = 'iso-2022-jp';
 /** iconv-lite answers to these, but no text is written in them. */
-const NOT_CHARSETS = /^(?:hex|base64|binary|internal|[sd]bcs|constructor|proto)$/;
+const NOT_CHARSETS = /^(?:hex|base64|binary)$/;
+
+/** `encodingExists` throws inside for an unknown name, which is slow enough for a hostile header to use. */
+function iconvKnows(name: string): boolean {
+  if (!iconv.encodings) iconv.encodingExists('utf8');
+  return Object.hasOwn(iconv.encodings ?? {}, iconvName(name));
+}
+
+function iconvName(label: string): string {
+  return label.replace(/:\d{4}$|[^a-z\d]/g, '');
+}
 
 export const findCharset: Platform['findCharset'] = (label) => {
-  if (NOT_CHARSETS.test(label.replace(/:\d{4}$|[^a-z\d]/g, ''))) return undefined;
+  if (NOT_CHARSETS.test(iconvName(label))) return undefined;
   const name = libmime.normalizeCharset(label).toLowerCase();
   if (/^(?:jis$|(?:cs)?iso-?2022-?jp)/.test(name)) return ISO_2022_JP;
-  return [name, label].find((candidate): boolean => iconv.encodingExists(candidate));
+  return [name, label].find(iconvKnows);
 };
 
 export const decodeLegacy: Platform['decodeLegacy'] = (bytes, charset) => {

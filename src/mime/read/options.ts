@@ -1,4 +1,5 @@
 import { MimeError, quote } from '../errors.js';
+import { has } from '../puller.js';
 import type { Store } from '../store.js';
 
 /** Each is a whole number, or `Infinity` for no limit. */
@@ -75,26 +76,25 @@ export function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Lim
   return limits;
 }
 
-const OPTION_TYPES = Object.entries({
-  contentType: 'string',
-  charset: 'string',
-  strict: 'boolean',
-  allowTruncated: 'boolean',
-  limits: 'object',
-  store: 'object',
-  signal: 'object',
-  onProgress: 'function',
-}) as [keyof ReadOptions, string][];
-
 /** Callers in plain JavaScript have no compiler to tell them. */
 export function checkOptions(options: ReadOptions): void {
-  for (const [name, type] of OPTION_TYPES) {
-    const value: unknown = options[name];
-    if (value !== undefined && (typeof value !== type || value === null)) {
-      throw new MimeError('invalid-argument', `The option ${name} must be of type ${type}.`);
-    }
+  if (typeof options !== 'object' || (options as unknown) === null) {
+    throw new MimeError('invalid-argument', 'The options must be an object, such as { contentType }.');
   }
-  if (![undefined, 'descend', 'leaf'].includes(options.messages)) {
-    throw new MimeError('invalid-argument', "The option messages must be 'descend' or 'leaf'.");
-  }
+  const { contentType, charset, strict, allowTruncated, messages, limits, store, signal, onProgress } =
+    options;
+  check('contentType', contentType, typeof contentType === 'string', 'a string');
+  check('charset', charset, typeof charset === 'string', 'a string');
+  check('strict', strict, typeof strict === 'boolean', 'a boolean');
+  check('allowTruncated', allowTruncated, typeof allowTruncated === 'boolean', 'a boolean');
+  check('messages', messages, messages === 'descend' || messages === 'leaf', "'descend' or 'leaf'");
+  check('limits', limits, typeof limits === 'object' && (limits as unknown) !== null, 'an object');
+  check('store', store, has(store, 'create'), 'a store, such as tempFiles()');
+  check('signal', signal, has(signal, 'throwIfAborted'), 'an AbortSignal');
+  check('onProgress', onProgress, typeof onProgress === 'function', 'a function');
+}
+
+function check(name: string, value: unknown, isValid: boolean, expected: string): void {
+  if (value !== undefined && !isValid)
+    throw new MimeError('invalid-argument', `The option ${name} must be ${expected}.`);
 }

@@ -5,15 +5,14 @@ import { headerPairs, type HeadersLike } from '../headers/headers.js';
 import {
   consumed,
   has,
-  ignore,
   isBlob,
   isIterable,
   isNodeStream,
   isWebStream,
-  type NodeStream,
   pull,
   type Puller,
 } from '../puller.js';
+import { pullNodeRequest, pullWebRequest } from './server-request.js';
 
 /** Bytes in any usual shape. Content may be a view of the chunks, so a source must not reuse them. */
 export type BodySource =
@@ -38,30 +37,25 @@ export interface OpenSource {
   readonly inMemory: boolean;
 }
 
-/** What a Node server reads and drops of a refused request, so that a client that is still sending gets its answer. */
-const COURTESY_BYTES = 8 * 1024 * 1024;
-
 interface Exchange {
   headers?: HeadersLike;
   body?: unknown;
   bodyUsed?: boolean;
   method?: unknown;
-  aborted?: boolean;
   rawHeaders?: string[];
 }
 
 export function openSource(source: unknown): OpenSource {
   const exchange = (typeof source === 'object' && source !== null ? source : {}) as Exchange;
   const { headers } = exchange;
-  // A part or a payload has headers too, and iterates over its body as a Node request does.
   if (typeof headers !== 'object' || (headers as unknown) === null) return openBody(source);
   const isRequest = typeof exchange.method === 'string';
   if (isNodeStream(source)) {
     if (source.readableEnded || source.readableDidRead) throw consumed();
-    const chunks = isRequest ? pullServerRequest(source) : openBody(source).chunks;
+    const chunks = isRequest ? pullNodeRequest(source) : openBody(source).chunks;
     return { chunks, headers: withRepeats(headers, exchange.rawHeaders), inMemory: false };
   }
-  if (has(source, Symbol.asyncIterator)) return { ...openBody(source), headers };
+  if (has(source, Symbol.asyncIterator)) return openOwn(source, headers);
   const { body } = exchange;
   if (exchange.bodyUsed) throw consumed();
   if (isRequest && isWebStream(body)) return { chunks: pullWebRequest(body), headers, inMemory: false };
@@ -110,36 +104,14 @@ function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLi
   return later.length > 0 ? [...headerPairs(headers), ...later] : headers;
 }
 
-/** Destroying a server's request would take the connection with it, before the handler has answered. */
-function pullServerRequest(request: NodeStream & Exchange): Puller {
-  const iterator = request[Symbol.asyncIterator]();
-  const drain = async (): Promise<void> => {
-    for (let left = COURTESY_BYTES; left > 0;) {
-      const step = await iterator.next();
-      left -= step.done ? left : (step.value as Uint8Array).length;
-    }
-  };
-  return {
-    async next() {
-      const step = await iterator.next();
-      // An HTTP/2 request that the client resets just ends.
-      if (step.done && request.aborted) throw new MimeError('truncated', 'The client broke off the request.');
-      return step;
-    },
-    release() {
-      drain().catch(ignore);
-    },
-  };
-}
-
-/** Cancelling may do the same where a `Request` wraps a Node request, so its body is left to the server. */
-function pullWebRequest(body: ReadableStream<unknown>): Puller {
-  if (body.locked) throw consumed();
-  const reader = body.getReader();
-  return {
-    next: () => reader.read(),
-    release() {
-      reader.releaseLock();
-    },
-  };
+/** A part or a payload iterates over its body with any transfer encoding undone; one of a message, over that message. */
+function openOwn(source: unknown, headers: HeadersLike): OpenSource {
+  const isPart = 'mediaType' in (source as object);
+  const pairs = headerPairs(headers).filter(
+    ([name]) => !isPart || !/^content-(?:transfer-encoding|length)$/i.test(name),
+  );
+  const isMessage = pairs.some((pair) =>
+    /^content-type,message\/(?:rfc822|global)\b(?!-)/i.test(pair.join()),
+  );
+  return { ...openBody(source), headers: isMessage ? undefined : pairs };
 }

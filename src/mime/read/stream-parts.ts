@@ -39,7 +39,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
 
   next(): Promise<IteratorResult<StreamedPart>> {
     // Most parts are in the queue already, and need no async function.
-    const leaf = this.#finished || this.#setup.options.signal?.aborted ? undefined : this.#take();
+    const leaf = this.#finished || this.#feed?.reading.options.signal?.aborted ? undefined : this.#take();
     return leaf ? Promise.resolve({ done: false, value: leaf }) : this.#nextFromSource();
   }
 
@@ -80,7 +80,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
   }
 
   checkSignal(): void {
-    if (this.#feed) this.#setup.options.signal?.throwIfAborted();
+    this.#feed?.reading.options.signal?.throwIfAborted();
   }
 
   checkMemory(head: ParsedHead, size: number): void {

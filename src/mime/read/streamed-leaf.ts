@@ -1,7 +1,7 @@
 import { decodeUtf8Range } from '#platform';
 import { ByteList } from '../byte-list.js';
 import type { Body } from '../byte-source.js';
-import { concat, view } from '../bytes.js';
+import { type Bytes, concat, view } from '../bytes.js';
 import { UTF_8 } from '../charsets.js';
 import type { ParsedHead } from '../parsed-head.js';
 import { HeadView, jsonOf, PartBase, textOf } from '../part-base.js';
@@ -83,7 +83,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     if (this.#state !== 'passed') this.#state = 'read';
   }
 
-  async bytes(): Promise<Uint8Array> {
+  async bytes(): Promise<Bytes> {
     return this.ended ? this.#takeWhole() : this.#collect();
   }
 
@@ -149,7 +149,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     return text;
   }
 
-  #takeWhole(): Uint8Array {
+  #takeWhole(): Bytes {
     this.claim('read');
     const chunks: Uint8Array[] = [];
     for (let chunk = this.shift(); chunk; chunk = this.shift()) chunks.push(chunk);
@@ -159,7 +159,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     return bytes;
   }
 
-  async #collect(): Promise<Uint8Array> {
+  async #collect(): Promise<Bytes> {
     const list = new ByteList();
     for await (const chunk of new LeafChunks(this, 'collecting', this.#decoder())) {
       list.push(chunk);

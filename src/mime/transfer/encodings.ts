@@ -1,4 +1,4 @@
-import { concat } from '../bytes.js';
+import { type Bytes, concat } from '../bytes.js';
 import type { Report } from '../defects.js';
 import { Base64Decoder } from './base64-decoder.js';
 import type { Codec } from './codec.js';
@@ -42,7 +42,7 @@ export function createDecoder(encoding: string, report: Report): Codec {
 }
 
 /** Passes all of `chunks` through a codec. */
-export function codeAll(codec: Codec, chunks: readonly Uint8Array[]): Uint8Array {
+export function codeAll(codec: Codec, chunks: readonly Uint8Array[]): Bytes {
   const output = chunks.map((chunk) => codec.write(chunk));
   output.push(codec.end());
   return concat(output.filter((chunk) => chunk.length > 0));
