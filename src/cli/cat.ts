@@ -56,17 +56,16 @@ function hasName(head: ParsedHead, wanted: string): boolean {
 
 /** The rest of an entity that has just opened. A container gives its body as it was read. */
 async function* contentOf(part: ParsedHead, sightings: AsyncIterable<Sighting>): AsyncGenerator<Uint8Array> {
-  let encoded: ParsedHead | undefined;
   for await (const { type, head, raw, content } of sightings) {
-    if (hasContent(part)) {
-      if (head === part) yield content;
-    } else if (!encoded || head === encoded) {
-      // What is inside a transfer-encoded message is told a second time, decoded.
-      encoded = head.isEncodedMessage && type !== 'close' ? head : undefined;
-      yield raw;
-    }
+    if (isWrittenIn(part, head)) yield hasContent(part) ? content : raw;
     if (head === part && type === 'close') return;
   }
+}
+
+/** A transfer-encoded message is sighted twice over, as it is and decoded; `part` is in just one of the two. */
+function isWrittenIn(part: ParsedHead, head: ParsedHead): boolean {
+  if (head === part) return true;
+  return head.parent !== undefined && !head.parent.isEncodedMessage && isWrittenIn(part, head.parent);
 }
 
 /** A terminal gets text in its own charset, and nothing that it would obey. */

@@ -1,5 +1,3 @@
-import { indexOfByte } from '#platform';
-import { LF } from '../mime/bytes.js';
 import type { Defect } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
 import type { ParsedHead } from '../mime/parsed-head.js';
@@ -8,6 +6,7 @@ import { type Command, readArguments, UsageError } from './command.js';
 import { defectFinder } from './damage.js';
 import { explain } from './explain.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
+import { LineIndex } from './line-index.js';
 import { partNumber, survey } from './survey.js';
 import { printable, type Terminal } from './terminal.js';
 
@@ -62,24 +61,4 @@ async function report(label: string, setup: Setup, terminal: Terminal): Promise<
     await terminal.write(`${place} ${terminal.paint('yellow', code)}: ${detail}\n`);
   }
   return findings.size > 0;
-}
-
-/** Turns offsets into line numbers, for input that cannot be read twice. */
-class LineIndex {
-  readonly #ends: number[] = [];
-  #size = 0;
-  #line = 0;
-
-  add(bytes: Uint8Array): void {
-    for (let at = indexOfByte(bytes, LF, 0); at >= 0; at = indexOfByte(bytes, LF, at + 1)) {
-      this.#ends.push(this.#size + at);
-    }
-    this.#size += bytes.length;
-  }
-
-  /** Counts from 1. Offsets must be asked for in ascending order. */
-  lineAt(offset: number): number {
-    while ((this.#ends[this.#line] ?? Infinity) < offset) this.#line++;
-    return this.#line + 1;
-  }
 }

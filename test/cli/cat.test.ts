@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { field, FORM_TYPE, formOf } from '../form/bodies.js';
+import { field, FORM_TYPE, formOf, inChunks } from '../form/bodies.js';
 import { ATTACHED, MAIL, mimetree, MIXED, saved } from './shell.js';
 
 it.each(['2', '图ü.png', '图u\u0308.png', 'logo'])(
@@ -20,6 +20,13 @@ it('writes an attached message as it was read, and decodes one that is encoded',
   const body = `--B\nContent-Type: message/global\nContent-Transfer-Encoding: base64\n\n${btoa(ATTACHED)}\n--B--\n`;
   const cat = async (wanted) => (await mimetree(['cat', wanted], { input: MIXED + body })).out;
   expect([await cat('0'), await cat('1'), await cat('1.1.1')]).toEqual([body, ATTACHED, 'hello']);
+});
+
+it('writes a container from inside an encoded message that arrives in pieces', async () => {
+  const message = Buffer.from(
+    `Content-Type: message/global\nContent-Transfer-Encoding: base64\n\n${btoa(ATTACHED)}`,
+  );
+  expect((await mimetree(['cat', '1'], { input: inChunks(message, 8) })).out).toBe('--N\n\nhello\n--N--');
 });
 
 it('takes a number for a field name with --name', async () => {
