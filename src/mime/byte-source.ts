@@ -1,4 +1,4 @@
-import { concat } from './bytes.js';
+import { type Bytes, concat } from './bytes.js';
 
 /** Content, wherever it is. */
 export interface ByteSource {
@@ -45,7 +45,7 @@ export async function* iterate(chunks: readonly Uint8Array[]): AsyncGenerator<Ui
   for (const chunk of chunks) if (chunk.length > 0) yield chunk;
 }
 
-export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+export async function collect(chunks: AsyncIterable<Uint8Array>): Promise<Bytes> {
   const collected: Uint8Array[] = [];
   for await (const chunk of chunks) collected.push(chunk);
   return concat(collected);

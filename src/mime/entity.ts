@@ -1,7 +1,7 @@
 import { type Body, collect } from './byte-source.js';
-import { concat } from './bytes.js';
+import { type Bytes, concat } from './bytes.js';
 import type { Report } from './defects.js';
-import { MimeError } from './errors.js';
+import { INSPECT, MimeError } from './errors.js';
 import type { Head } from './head.js';
 import { PartBase, summarize, textOf } from './part-base.js';
 import type { Part } from './part.js';
@@ -45,13 +45,13 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 
   /** Transfer-decoded. A parsed container gives its body as it was read. */
-  async bytes(): Promise<Uint8Array> {
+  async bytes(): Promise<Bytes> {
     const { chunks } = this.body.content;
     return chunks ? this.#decode(chunks) : collect(this);
   }
 
   /** Like `bytes`, but throws for content that is not in memory. */
-  bytesSync(): Uint8Array {
+  bytesSync(): Bytes {
     const { chunks } = this.body.content;
     if (chunks) return this.#decode(chunks);
     throw new MimeError(
@@ -90,7 +90,7 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 
   /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  override [INSPECT](): string {
     return Array.from(this.walk(), ({ entity, path }) => '  '.repeat(path.length) + summarize(entity)).join(
       '\n',
     );
@@ -103,7 +103,7 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
     return needsDecoding(this.body.encoding) ? createDecoder(this.body.encoding, report) : undefined;
   }
 
-  #decode(chunks: readonly Uint8Array[]): Uint8Array {
+  #decode(chunks: readonly Uint8Array[]): Bytes {
     const decoder = this.#decoder();
     return decoder ? codeAll(decoder, chunks) : concat(chunks);
   }

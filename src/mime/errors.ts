@@ -69,6 +69,9 @@ export class MimeError extends Error {
   }
 }
 
+/** @internal The method that `console.log` calls in Node, Bun and Deno. */
+export const INSPECT = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
+
 /** Untrusted text for a message: quoted, short, and without control characters. */
 export function quote(value: unknown): string {
   const text = String(value);

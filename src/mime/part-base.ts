@@ -1,7 +1,8 @@
 import type { Body } from './byte-source.js';
+import type { Bytes } from './bytes.js';
 import { decodeText, requireCharset } from './charsets.js';
 import type { Defect } from './defects.js';
-import { MimeError, quote } from './errors.js';
+import { INSPECT, MimeError, quote } from './errors.js';
 import type { Head } from './head.js';
 import type { MimeHeaders } from './headers/headers.js';
 import type { Part, PartHead } from './part.js';
@@ -63,7 +64,7 @@ export class HeadView implements PartHead {
   }
 
   /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
+  [INSPECT](): string {
     return summarize(this);
   }
 }
@@ -82,7 +83,7 @@ export abstract class PartBase extends HeadView implements Part {
   /** @internal */
   abstract readonly body: Body;
 
-  abstract bytes(): Promise<Uint8Array>;
+  abstract bytes(): Promise<Bytes>;
   abstract [Symbol.asyncIterator](): AsyncIterator<Uint8Array>;
 
   async text(options?: { charset?: string }): Promise<string> {

@@ -1,8 +1,10 @@
+import type { Bytes } from './bytes.js';
 import type { Defect } from './defects.js';
 import type { MimeHeaders } from './headers/headers.js';
 
 /** What an entity's headers say. */
 export interface PartHead {
+  /** Every field, in order. */
   readonly headers: MimeHeaders;
   /** Lower-case `type/subtype`, with the defaults applied. */
   readonly mediaType: string;
@@ -29,12 +31,14 @@ export interface PartHead {
 /** Headers and content. Iterating gives the transfer-decoded bytes. */
 export interface Part extends PartHead, AsyncIterable<Uint8Array> {
   /** Transfer-decoded, never transcoded. May be a view of a larger buffer. */
-  bytes(): Promise<Uint8Array>;
+  bytes(): Promise<Bytes>;
   /** Decoded by `charset` if given, else by the part's label. Line ends stay as they are. */
   text(options?: { charset?: string }): Promise<string>;
+  /** The text, parsed as JSON. */
   json(): Promise<unknown>;
   /** Named by `filename`, or `blob`. */
   file(): Promise<File>;
+  /** The transfer-decoded bytes, read on demand. */
   stream(): ReadableStream<Uint8Array>;
 }
 

@@ -1,7 +1,7 @@
 import { utf8Binary } from '../bytes.js';
 import { decodeHeaderBytes } from '../charsets.js';
 import { ignoreDefects } from '../defects.js';
-import { MimeError, quote } from '../errors.js';
+import { INSPECT, MimeError, quote } from '../errors.js';
 import { decodeWords } from './encoded-words.js';
 import { type Field, isNamed, trimBlanks, withField } from './fields.js';
 
@@ -106,7 +106,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   }
 
   /** @internal */
-  [Symbol.for('nodejs.util.inspect.custom')](): unknown {
+  [INSPECT](): unknown {
     return [...this];
   }
 

@@ -4,8 +4,8 @@ import http2 from 'node:http2';
 import { Readable } from 'node:stream';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { isMultipart, parse, parseSync, streamParts } from '../../../src/index.js';
-import { body, bytesOf, chunked, contentsOf, failure, MIXED, typed } from './support.js';
+import { isMultipart, parse, parseSync, serializeBody, streamParts } from '../../../src/index.js';
+import { body, bytesOf, chunked, contentsOf, encoded, failure, MIXED, typed } from './support.js';
 
 const BODY = body(['\r\none', '\r\ntwo']);
 const MESSAGE = typed(MIXED, BODY);
@@ -78,6 +78,13 @@ describe.each([
     const stream = session.request({ ':method': 'POST', ...headers }).end(BODY);
     const [received] = await once(stream, 'response');
     expect(await read({ headers: received, body: stream })).toEqual(['one,two']);
+  });
+
+  it('takes a part or a payload, and never decodes it twice', async () => {
+    const attached = parseSync(`Content-Type: message/rfc822\r\n${encoded('base64', btoa(MESSAGE))}`);
+    expect(await read(attached)).toEqual(CONTENTS);
+    expect(await read(parseSync(encoded('base64', btoa('YQ=='))))).toEqual(['YQ==']);
+    expect(await read(serializeBody(parseSync(MESSAGE)))).toEqual(CONTENTS);
   });
 
   it('reads a body that is not multipart as one leaf', async () => {
