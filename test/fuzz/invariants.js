@@ -138,13 +138,14 @@ export function invariants(mime) {
 
     'any part can move to a new tree': withTree(async (root, { options }, random) => {
       const { entity } = random.pick([...root.walk()]);
-      const isSound = root.defects.length === 0;
-      const { bytes } = await write(mime.multipart('mixed', [entity]), {});
-      const read = mime.parseSync(bytes, { messages: options.messages });
+      const moved = await outcome(async () => {
+        const { bytes } = await write(mime.multipart('mixed', [entity]), {});
+        return contentsOf(mime.parseSync(bytes, { messages: options.messages }));
+      });
       // A form, and a body that is read live, are cut into parts by rules that hold only at the top.
-      if (isSound && (entity.kind === 'leaf' || options.contentType === undefined)) {
-        assert.deepEqual(contentsOf(read), contentsOf(entity));
-      }
+      const readsAlike =
+        options.contentType === undefined || !/^(?:multipart|message)\//.test(entity.mediaType);
+      if (root.defects.length === 0 && readsAlike) assert.deepEqual(moved, { value: contentsOf(entity) });
       await outcome(() => write(mime.part(entity), {}));
     }),
 

@@ -1,4 +1,4 @@
-import { binaryOf, hexEscape, utf8Binary } from '../bytes.js';
+import { binaryOf, hexEscape } from '../bytes.js';
 import { encodeText, UTF_8 } from '../charsets.js';
 import { MimeError, quote } from '../errors.js';
 import { encodeInPieces, encodeWords, isPlainText } from './word-encoder.js';
@@ -70,21 +70,17 @@ export function rawParameter(name: string, value: string, charset: string, folds
 }
 
 /**
- * As the HTML standard has browsers write it: raw bytes in quotes, with three of them escaped. Where another
- * parameter follows, a last backslash is doubled too, or a reader would take the two for one value.
+ * What stands between the quotes of a form's name or filename: raw bytes, with the HTML standard's three
+ * escapes. Where another parameter follows, a last backslash is doubled, or a reader would join the two.
  */
-export function formParameter(name: string, value: string, charset: string, isFollowed: boolean): string {
-  if (!/[^ !#-[\]-~]/.test(value) && charset === UTF_8) return `${name}="${value}"`;
-  const binary = charset === UTF_8 ? utf8Binary(value) : binaryOf(encodeText(value, charset));
+export function formValue(value: string, charset: string, isFollowed: boolean): string {
+  if (!/[^ !#-[\]-~]/.test(value) && charset === UTF_8) return value;
+  const binary = binaryOf(encodeText(value, charset));
   if (binary.includes('\0')) {
-    throw new MimeError(
-      'invalid-header',
-      `The ${name} ${quote(value)} holds a NUL, which a form cannot carry.`,
-    );
+    throw new MimeError('invalid-header', `The name ${quote(value)} holds a NUL, which a form cannot carry.`);
   }
   const escaped = binary.replace(/["\r\n]/g, (character) => hexEscape('%', character));
-  const escapesQuote = isFollowed && escaped.replaceAll('\\\\', '').endsWith('\\');
-  return `${name}="${escaped}${escapesQuote ? '\\' : ''}"`;
+  return isFollowed && escaped.replaceAll('\\\\', '').endsWith('\\') ? `${escaped}\\` : escaped;
 }
 
 /** The pieces of a whole value such as `text/plain; charset=utf-8`. */

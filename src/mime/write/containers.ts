@@ -38,7 +38,7 @@ export function multipart(
   const head = buildHead(type, { name: options.name }, options.headers && new MimeHeaders(options.headers));
   return has(children, Symbol.asyncIterator)
     ? container('multipart', head, [], lateChildren(children))
-    : container('multipart', head, Array.from(children as Iterable<Part>, adopt));
+    : container('multipart', head, [...(children as Iterable<Part>)].map(adopt));
 }
 
 /** Builds multipart/related (RFC 2387), with `type` from the root, and `start` if the root has a content id. */

@@ -7,7 +7,7 @@ import { encodeField, foldField } from '../headers/folding.js';
 import {
   encodeParameter,
   extendedParameter,
-  formParameter,
+  formValue,
   joinParameters,
   type Pieces,
   rawParameter,
@@ -59,12 +59,12 @@ function dispositionParameters(parameters: Parameter[], isForm: boolean, place: 
   if (isForm) parameters.sort(([left], [right]) => Number(right === 'name') - Number(left === 'name'));
   return parameters.map(([name, value], index) => {
     const isFollowed = index < parameters.length - 1;
-    if (name === 'name' && isForm) return [formParameter(name, value, UTF_8, isFollowed)];
+    if (name === 'name' && isForm) return [`name="${formValue(value, UTF_8, isFollowed)}"`];
     if (name !== 'filename') return encodeParameter(name, value, place.inMessage);
     if (filenameEncoding(place) !== 'utf8') return encodedFilename(value, isForm, place);
     const charset = filenameCharset(place);
     return isForm
-      ? [formParameter(name, value, charset, isFollowed)]
+      ? [`filename="${formValue(value, charset, isFollowed)}"`]
       : rawParameter(name, value, charset, place.inMessage);
   });
 }

@@ -1,6 +1,7 @@
+import { CRLF } from '../bytes.js';
 import { UTF_8 } from '../charsets.js';
 import type { Head } from '../head.js';
-import { formatValue, formParameter } from '../headers/parameter-encoder.js';
+import { formatValue, formValue } from '../headers/parameter-encoder.js';
 import type { BuiltHead } from './built-head.js';
 import { filenameCharset, filenameEncoding } from './field-writer.js';
 import { invalidArgument } from './options.js';
@@ -10,15 +11,14 @@ import type { Place } from './place.js';
 export function usualFormHead(head: BuiltHead, place: Place): string | undefined {
   const { mediaType, parameters, filename, contentId } = head.description;
   const isUsual = place.inForm && !place.inMessage && contentId === undefined && !head.namesEncoding;
-  if (!isUsual || filenameEncoding(place) !== 'utf8') return undefined;
-  const { lineEnd } = place;
-  const name = formParameter('name', requireName(head), UTF_8, filename !== undefined);
-  const start = `Content-Disposition: form-data; ${name}`;
-  if (filename === undefined && head.impliesType) return start + lineEnd + lineEnd;
+  if (!isUsual || place.lineEnd !== CRLF || filenameEncoding(place) !== 'utf8') return undefined;
+  const name = formValue(requireName(head), UTF_8, filename !== undefined);
+  if (filename === undefined && head.impliesType)
+    return `Content-Disposition: form-data; name="${name}"\r\n\r\n`;
   const file =
-    filename === undefined ? '' : `; ${formParameter('filename', filename, filenameCharset(place), false)}`;
+    filename === undefined ? '' : `; filename="${formValue(filename, filenameCharset(place), false)}"`;
   const type = parameters.size === 0 ? mediaType : formatValue(mediaType, parameters);
-  return `${start}${file}${lineEnd}Content-Type: ${type}${lineEnd}${lineEnd}`;
+  return `Content-Disposition: form-data; name="${name}"${file}\r\nContent-Type: ${type}\r\n\r\n`;
 }
 
 export function requireName({ name }: Head): string {

@@ -39,27 +39,37 @@ export function buildHead(
   checkText('name', name);
   checkText('filename', filename);
   checkChoice('transferEncoding', transferEncoding, TRANSFER_ENCODINGS);
-  if (options.disposition !== undefined) checkToken('disposition', options.disposition);
-  const contentId = options.contentId === undefined ? undefined : bareContentId(options.contentId);
-  const isNamed = name !== undefined || filename !== undefined;
-  const usual = filename !== undefined && contentId === undefined ? 'attachment' : 'inline';
-  const head = new BuiltHead(
-    {
-      mediaType: type.mediaType,
-      parameters: type.parameters,
-      disposition: options.disposition?.toLowerCase() ?? (isNamed ? usual : undefined),
-      name,
-      filename,
-      contentId,
-      transferEncoding: transferEncoding ?? '7bit',
-      ambiguity: undefined,
-    },
-    type.implied,
-    transferEncoding !== undefined,
-  );
-  const chosen = (options.name ?? options.filename ?? options.disposition) !== undefined;
-  if (headers) head.addHeaders(headers, chosen ? [] : ['content-disposition']);
+  const description = {
+    mediaType: type.mediaType,
+    parameters: type.parameters,
+    disposition: dispositionOf(options, name, filename),
+    name,
+    filename,
+    contentId: options.contentId === undefined ? undefined : bareContentId(options.contentId),
+    transferEncoding: transferEncoding ?? '7bit',
+    ambiguity: undefined,
+  };
+  const head = new BuiltHead(description, type.implied, transferEncoding !== undefined);
+  if (headers) {
+    const isChosen = (options.name ?? options.filename ?? options.disposition) !== undefined;
+    head.addHeaders(headers, isChosen ? [] : ['content-disposition']);
+  }
   return head;
+}
+
+function dispositionOf(
+  { disposition, contentId }: PartOptions,
+  name: string | undefined,
+  filename: string | undefined,
+): string | undefined {
+  // Every field of a form has this one, so it is spared the check.
+  if (disposition === 'form-data') return disposition;
+  if (disposition !== undefined) {
+    checkToken('disposition', disposition);
+    return disposition.toLowerCase();
+  }
+  if (filename !== undefined && contentId === undefined) return 'attachment';
+  return (name ?? filename) === undefined ? undefined : 'inline';
 }
 
 function bareContentId(contentId: string): string {

@@ -39,7 +39,8 @@ export function part(content: Content, options: PartOptions = {}): Entity {
       ? (lent?.type ?? typeByName(options.filename ?? lent?.filename))
       : readContentType(contentType);
   const type = withCharset(known ?? (lent ? OCTET_STREAM : PLAIN_TEXT), options.charset, !lent);
-  const source = lent?.source ?? new TextSource(content as string, type.parameters.get('charset') ?? UTF_8);
+  const charset = type === PLAIN_TEXT ? UTF_8 : (type.parameters.get('charset') ?? UTF_8);
+  const source = lent?.source ?? new TextSource(content as string, charset);
   return new Entity('leaf', buildHead(type, options, headers, lent), { content: source, encoding: 'binary' });
 }
 
@@ -78,8 +79,10 @@ function typeByName(filename: string | undefined): ContentType | undefined {
 
 /** A string of a text type is always labelled; other content only if the caller says what it is in. */
 function withCharset(type: ContentType, chosen: string | undefined, isString: boolean): ContentType {
+  if (type === PLAIN_TEXT && (chosen === undefined || requireCharset(chosen) === UTF_8)) return type;
   const needsLabel = isString && type.mediaType.startsWith('text/') && !type.parameters.has('charset');
   const charset = chosen ?? (needsLabel ? UTF_8 : undefined);
-  if (charset === undefined || (requireCharset(charset) === UTF_8 && type === PLAIN_TEXT)) return type;
+  if (charset === undefined) return type;
+  requireCharset(charset);
   return { mediaType: type.mediaType, parameters: new Map([...type.parameters, ['charset', charset]]) };
 }

@@ -1,4 +1,4 @@
-import { CR, CRLF } from '../bytes.js';
+import { CR } from '../bytes.js';
 import { isBytes, isFlow, type Piece } from './pieces.js';
 import type { Place } from './place.js';
 
@@ -7,9 +7,16 @@ const LONGEST_STRING = 8192;
 
 /** Collects pieces, and knows enough of how they end to put a delimiter after them. */
 export class PieceList {
-  readonly pieces: Piece[] = [];
+  readonly #pieces: Piece[] = [];
+  /** The strings since the last piece, joined. */
+  #text = '';
   /** What came last, if that was a head or a delimiter as it was read. */
   #lastLines: string | undefined = '\n';
+
+  get pieces(): readonly Piece[] {
+    this.#endText();
+    return this.#pieces;
+  }
 
   /** Whether a delimiter could follow without a line end. */
   get atLineStart(): boolean {
@@ -17,19 +24,20 @@ export class PieceList {
   }
 
   add(piece: Piece | PieceList): void {
-    if (piece instanceof PieceList) {
-      for (const inner of piece.pieces) this.add(inner);
-      if (piece.pieces.length > 0) this.#lastLines = piece.#lastLines;
-      return;
+    if (typeof piece === 'string') {
+      if (piece === '') return;
+      if (this.#text.length + piece.length > LONGEST_STRING) this.#endText();
+      this.#text += piece;
+      this.#lastLines = undefined;
+    } else if (piece instanceof PieceList) {
+      const { pieces } = piece;
+      for (const inner of pieces) this.add(inner);
+      if (pieces.length > 0) this.#lastLines = piece.#lastLines;
+    } else if (!isBytes(piece) || piece.length > 0) {
+      this.#endText();
+      this.#pieces.push(piece);
+      this.#lastLines = undefined;
     }
-    if (isBytes(piece) && piece.length === 0) return;
-    const { pieces } = this;
-    const last = pieces.at(-1);
-    const joins =
-      typeof piece === 'string' && typeof last === 'string' && last.length + piece.length < LONGEST_STRING;
-    if (joins) pieces[pieces.length - 1] = last + piece;
-    else pieces.push(piece);
-    this.#lastLines = undefined;
   }
 
   /** A head or a delimiter. One that was read may lack its line end, where the input was cut off. */
@@ -38,12 +46,17 @@ export class PieceList {
     if (lines !== '') this.#lastLines = lines;
   }
 
-  /** The line end before a delimiter. Outside a form, a bare LF would take a last CR of the content with it. */
-  addLineEnd(lineEnd: string, place: Place): void {
-    const last = this.pieces.at(-1);
-    const endangered = lineEnd === '\n' && !place.inForm && last !== undefined && mayEndInCr(last);
+  /** Keeps a last CR from running together with the line end of the delimiter that comes next. */
+  endContent(lineEnd: string, place: Place): void {
+    // In a form the first delimiter's line end holds throughout, so there a CR before LF is content.
+    if (lineEnd === '\n' && place.inForm) return;
     if (this.#lastLines === '\r') this.add('\n');
-    else this.add(endangered ? CRLF : lineEnd);
+    else if (lineEnd === '\n' && mayEndInCr(this.pieces.at(-1) ?? '')) this.add('\r');
+  }
+
+  #endText(): void {
+    if (this.#text !== '') this.#pieces.push(this.#text);
+    this.#text = '';
   }
 }
 

@@ -19,7 +19,7 @@ export interface Flow {
 export interface Arrivals {
   open(): Puller;
   /** The pieces of one child, with the delimiter after it. */
-  plan(child: unknown): Piece[];
+  plan(child: unknown): readonly Piece[];
   /** Lets go of a child that came too late to be written. */
   readonly discard: (child: unknown) => void;
   release(): void;

@@ -1,4 +1,4 @@
-import { type ByteSource, MemorySource } from '../byte-source.js';
+import { type Body, type ByteSource, MemorySource } from '../byte-source.js';
 import { isAscii, NO_BYTES } from '../bytes.js';
 import { UTF_8 } from '../charsets.js';
 import { ignoreDefects } from '../defects.js';
@@ -26,15 +26,17 @@ const NEVER_ENCODED = /^(?:multipart\/|message\/(?:rfc822|partial|external-body)
 export function planLeaf({ head, body, children }: Entity, role: Role, place: Place): BodyPlan {
   if (children.length > 0) throw invalidArgument('A leaf cannot have children. Build a multipart around it.');
   const { content, encoding } = body;
-  const wasRead = head instanceof ParsedHead || body instanceof ParsedBody;
+  if (!keepsEncoding(head, body, role, place)) return planContent(decoded(content, encoding), head, place);
+  const piece = verbatim(content, place, needsDecoding(encoding));
+  return { needs: NO_NEEDS, body: isFlow(piece) ? { ...piece, staysPut: role === 'kept' } : piece };
+}
+
+function keepsEncoding(head: Head, body: Body, role: Role, place: Place): boolean {
+  if (body.encoding !== head.description.transferEncoding) return false;
   // The line ends in base64 are no part of the content, so they can follow new surroundings.
-  const rewraps =
-    encoding === 'base64' && role === 'part' && (lineEndOf(head) ?? place.lineEnd) !== place.lineEnd;
-  if (wasRead && encoding === head.description.transferEncoding && !rewraps) {
-    const piece = verbatim(content, place, needsDecoding(encoding));
-    return { needs: NO_NEEDS, body: isFlow(piece) ? { ...piece, staysPut: role === 'kept' } : piece };
-  }
-  return planContent(decoded(content, encoding), head, place);
+  if (body.encoding === 'base64' && role === 'part' && (lineEndOf(head) ?? place.lineEnd) !== place.lineEnd)
+    return false;
+  return head instanceof ParsedHead || body instanceof ParsedBody;
 }
 
 /** Encodes content as its head says; where that is silent, as its place needs. */

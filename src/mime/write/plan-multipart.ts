@@ -44,16 +44,17 @@ function planBuiltParts(
   planChild: PlanChild,
 ): PieceList {
   const { lineEnd } = place;
-  const delimiter = `--${boundary}`;
+  // Joined rather than added, for a flat string, which is quicker to copy after each part.
+  const delimiter = [lineEnd, '--', boundary].join('');
   // A part ends with the next delimiter but not its line end, so that a live reader knows that it is whole.
   const addPart = (list: PieceList, child: Entity): void => {
     list.add(lineEnd);
     planChild(list, child, 'part', place);
-    list.addLineEnd(lineEnd, place);
+    list.endContent(lineEnd, place);
     list.add(delimiter);
   };
   const list = new PieceList();
-  list.add(delimiter);
+  list.add(`--${boundary}`);
   for (const child of children) addPart(list, requireEntity(child));
   if (body instanceof ContainerBody && body.late) list.add(arrivals(body.late, addPart));
   list.add(`--${lineEnd}`);

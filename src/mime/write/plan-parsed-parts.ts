@@ -31,15 +31,19 @@ export function planParsedParts(entity: Entity, setting: Setting, planChild: Pla
   const addGap = (gap: Gap | undefined, delimiter: string): void => {
     if (gap?.text) list.add(verbatim(gap.text, keptPlace));
     if (delimiter === '') return;
-    if (gap && (isCounted || (gap.lineEnd === '' && list.atLineStart))) list.add(gap.lineEnd);
-    else list.addLineEnd(gap?.lineEnd ? gap.lineEnd : lineEnd, newPlace);
+    const isSettled = gap !== undefined && (isCounted || (gap.lineEnd === '' && list.atLineStart));
+    const before = isSettled || gap?.lineEnd ? gap.lineEnd : lineEnd;
+    if (!isSettled) list.endContent(before, newPlace);
+    list.add(before);
     list.addLines(delimiter);
   };
   // The preamble stays first, whichever child comes after it now.
   const preamble = parsed.children[0]?.lead ?? parsed.closing;
   const gapAt = (index: number, own: Gap | undefined): Gap | undefined => {
     if (index === 0) return preamble;
-    return own === preamble ? undefined : own;
+    if (own === undefined || own === preamble) return undefined;
+    // Stray text could be told from content only after the part that it followed.
+    return sameChildren ? own : { ...own, text: undefined };
   };
 
   for (const [index, child] of entity.children.entries()) {

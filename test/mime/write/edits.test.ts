@@ -167,6 +167,13 @@ describe('a damaged tree', () => {
     expect(read.children[0].children[0].textSync()).toBe('x');
   });
 
+  it('does not add the blank line after a counted frame to a part that is put there', async () => {
+    const frames = crlf('--b', 'Content-Length: 1', '', 'x', '', '--b', '', 'y', '--b--');
+    const root = parseSync(frames, { contentType: 'multipart/x-mixed-replace; boundary=b' });
+    root.children.splice(1, 0, part('new'));
+    expect((await viaBody(root)).children.map((child) => child.textSync())).toEqual(['x', 'new', 'y']);
+  });
+
   it('has an encoded message encoded again only after an edit inside it', async () => {
     const wrapped = (digits) =>
       crlf('Content-Type: message/rfc822', 'Content-Transfer-Encoding: base64', '', digits);
