@@ -1,13 +1,8 @@
-import { existsSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { defineConfig, type Options } from 'tsup';
 
 const portable = { index: 'src/index.ts', http: 'src/http/index.ts', mail: 'src/mail/index.ts' };
 const libraries = { ...portable, node: 'src/node/index.ts' };
-for (const [k, v] of Object.entries(libraries))
-  if (!existsSync(v)) {
-    delete libraries[k];
-    delete portable[k];
-  }
 
 // Without both, the CJS entries each get their own copy of a class, or lose its name.
 const shared: Options = { splitting: true, treeshake: true, target: 'es2022', removeNodeProtocol: false };
@@ -18,7 +13,7 @@ rmSync('dist', { recursive: true, force: true });
 export default defineConfig([
   {
     ...shared,
-    entry: { ...libraries, ...(existsSync('src/cli/main.ts') && { cli: 'src/cli/main.ts' }) },
+    entry: { ...libraries, cli: 'src/cli/main.ts' },
     format: ['esm', 'cjs'],
     dts: {
       entry: libraries,

@@ -7,6 +7,8 @@ import { type Field, splitFields } from './headers/fields.js';
 import { needsDecoding } from './transfer/encodings.js';
 
 const MOST_DEFECTS = 100;
+/** Roughly what one parameter or defect weighs. */
+const DETAIL_BYTES = 128;
 const UNDESCRIBED = /* @__PURE__ */ simpleDescription('text/plain', undefined, undefined);
 
 /** What all heads of one read share. */
@@ -44,6 +46,8 @@ export class ParsedHead extends Head {
   formCharset: string | undefined;
   /** The boundary that the delimiters really have. */
   boundary: string | undefined = undefined;
+  /** A container's `nearestLabel`, kept so that no child has to look through all its ancestors. */
+  childLabel: string | undefined = undefined;
   #defects: Defect[] | undefined;
   #reported: Set<DefectCode> | undefined;
 
@@ -106,8 +110,19 @@ export class ParsedHead extends Head {
     return this.#defects ?? NO_DEFECTS;
   }
 
+  /** The label of this entity or of the nearest enclosing one, of those that say how to read 8-bit bytes. */
+  get nearestLabel(): string | undefined {
+    return coversEightBit(this.label) ? this.label : this.parent?.childLabel;
+  }
+
+  /** Roughly what this head's text and what was decoded from it take in memory. */
+  get weight(): number {
+    const text = this.block.length || (this.name ?? '').length;
+    return 2 * text + DETAIL_BYTES * (this.description.parameters.size + this.defects.length);
+  }
+
   get headerCharset(): string | undefined {
-    return this.formCharset ?? this.context.charset ?? this.#nearestLabel();
+    return this.formCharset ?? this.context.charset ?? this.nearestLabel;
   }
 
   get textRules(): TextRules {
@@ -174,12 +189,6 @@ export class ParsedHead extends Head {
     const lineage: ParsedHead[] = [this];
     for (let head = this.parent; head; head = head.parent) lineage.push(head);
     return lineage;
-  }
-
-  #nearestLabel(): string | undefined {
-    let label = this.label;
-    for (let head = this.parent; head && !coversEightBit(label); head = head.parent) label = head.label;
-    return coversEightBit(label) ? label : undefined;
   }
 
   #add(defect: Defect): void {

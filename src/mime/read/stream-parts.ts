@@ -24,6 +24,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
   #taken = 0;
   #current: StreamedLeaf | undefined;
   #receiving: StreamedLeaf | undefined;
+  /** What the heads of the open containers hold in memory. */
+  readonly #weights: number[] = [];
   #waiting: Promise<void> | undefined;
   /** Kept until the parts before it are handed out, so that chunking does not decide which are. */
   #failure: { error: unknown } | undefined;
@@ -104,7 +106,12 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
   }
 
   open(head: ParsedHead): void {
-    if (head.kind === 'leaf') this.#queue.push((this.#receiving = new StreamedLeaf(head, this)));
+    if (head.kind === 'leaf') {
+      this.#queue.push((this.#receiving = new StreamedLeaf(head, this)));
+    } else {
+      this.#weights.push(head.weight);
+      this.#feed?.reading.hold(head, head.weight);
+    }
   }
 
   content(head: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
@@ -113,6 +120,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
 
   close(head: ParsedHead): void {
     if (head.kind === 'leaf') this.#receiving?.end();
+    else this.#feed?.reading.hold(head, -(this.#weights.pop() ?? 0));
   }
 
   readonly #arrived = (): void => {

@@ -58,6 +58,7 @@ export class Tokenizer implements Scanner {
     if (head.parent) reading.countPart(head);
     settleKind(head, reading);
     const scanner = reading.profile?.inspect(head, reading, this.#sink);
+    if (head.kind !== 'leaf') head.childLabel = head.nearestLabel;
     this.#sink.open(head);
     this.#open = head;
     this.#size = 0;

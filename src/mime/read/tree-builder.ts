@@ -6,9 +6,8 @@ import type { Store } from '../store.js';
 import type { Reading, Sink } from './reading.js';
 import { Spool } from './spool.js';
 
-/** Roughly what the objects of one entity weigh, and those of one parameter or defect. */
+/** Roughly what the objects of one entity weigh. */
 const ENTITY_BYTES = 1024;
-const DETAIL_BYTES = 128;
 /** Small files stay in memory until together they are this many times the store's threshold. */
 const SMALL_FILES = 16;
 
@@ -30,9 +29,7 @@ export class TreeBuilder implements Sink {
   }
 
   open(head: ParsedHead): void {
-    const details = head.description.parameters.size + head.defects.length;
-    const text = head.block.length || (head.name ?? '').length;
-    this.#reading.hold(head, ENTITY_BYTES + 2 * text + details * DETAIL_BYTES);
+    this.#reading.hold(head, ENTITY_BYTES + head.weight);
     const parent = this.#open[head.depth - 1];
     const body = new ParsedBody(head, parent?.body);
     const entity = new Entity(head.kind, head, body);
