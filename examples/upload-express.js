@@ -11,7 +11,7 @@ app.post('/upload', async (request, response) => {
   response.json(await receive(request));
 });
 
-// Express's own error handler would read the rest of the body before it answers.
+// Express's own error handler waits for the end of the body, which a refused upload may never reach.
 app.use((error, _request, response, next) => {
   if (error instanceof MimeError) response.status(error.status).json({ message: error.message });
   else next(error);
