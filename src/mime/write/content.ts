@@ -4,17 +4,8 @@ import { asBytes, concat } from '../bytes.js';
 import { encodeText, UTF_8 } from '../charsets.js';
 import { MimeError } from '../errors.js';
 import type { Part } from '../part.js';
-import {
-  has,
-  ignore,
-  isBlob,
-  isIterable,
-  isNodeStream,
-  isWebStream,
-  pull,
-  type Puller,
-  requireBytes,
-} from '../puller.js';
+import { has, ignore, isBlob, isIterable, isNodeStream, isWebStream, pull } from '../puller.js';
+import { ContentReader, notContent, toBytes } from './content-reader.js';
 
 /** A stream of any kind. Strings in it are written as UTF-8. */
 export type ContentStream =
@@ -77,20 +68,13 @@ export function sourceOf(content: unknown, size: number | undefined): ByteSource
     size,
     replayable: false,
     chunks: undefined,
-    open: () => readChunks(once.take, size),
+    open: () => new ContentReader(once.take, size),
     release: once.release,
   };
 }
 
-function notContent(): MimeError {
-  return new MimeError(
-    'invalid-source',
-    'Content must be text, bytes, a Blob, a stream, a function that opens one, or a part.',
-  );
-}
-
 function reopenable(open: () => unknown, size: number | undefined): ByteSource {
-  return { size, replayable: true, chunks: undefined, open: () => readChunks(open, size) };
+  return { size, replayable: true, chunks: undefined, open: () => new ContentReader(open, size) };
 }
 
 /** Guards a stream or an iterator against a second use, and lets go of one that is never used. */
@@ -118,50 +102,4 @@ export function usedUp(): MimeError {
     'body-consumed',
     'A stream can be read only once. To read it again, pass a function that opens it.',
   );
-}
-
-const toBytes = (chunk: unknown): Uint8Array =>
-  typeof chunk === 'string' ? encodeUtf8(chunk) : requireBytes(chunk);
-
-/** Written by hand, so that `return` lets go of the stream even while a read waits. */
-function readChunks(open: () => unknown, size: number | undefined): AsyncIterableIterator<Uint8Array> {
-  let puller: Puller | undefined;
-  let released = false;
-  let seen = 0;
-  const release = (): void => {
-    released = true;
-    puller?.release();
-    puller = undefined;
-  };
-  const read = async (): Promise<IteratorResult<Uint8Array>> => {
-    if (!puller && !released) {
-      puller = pull(await open());
-      if (!puller) throw notContent();
-      if (released as boolean) release();
-    }
-    const step = (await puller?.next()) ?? { done: true };
-    const value = step.done ? undefined : toBytes(step.value);
-    seen += value?.length ?? 0;
-    if (size !== undefined && !released && (value ? seen > size : seen < size)) {
-      throw new MimeError(
-        'size-mismatch',
-        `A stream has ${value ? 'more than' : `only ${seen} of`} its declared ${size} bytes.`,
-      );
-    }
-    return value ? { done: false, value } : { done: true, value };
-  };
-  return {
-    next: () =>
-      read().catch((error: unknown) => {
-        release();
-        throw error;
-      }),
-    return() {
-      release();
-      return Promise.resolve({ done: true, value: undefined });
-    },
-    [Symbol.asyncIterator]() {
-      return this;
-    },
-  };
 }

@@ -1,24 +1,24 @@
 import { Entity } from '../entity.js';
+import type { Head } from '../head.js';
 import { withField } from '../headers/fields.js';
 import { BuiltHead, dispositionField } from './built-head.js';
 import { checkText } from './options.js';
 
 /** The same content and headers as a form's part of this name. `entity` itself is left as it is. */
-export function named(entity: Entity, name: string): Entity {
+export function named({ kind, head, body, children }: Entity, name: string): Entity {
   checkText('name', name);
-  const { head, body, kind } = entity;
-  const { mediaType } = head.description;
+  const { mediaType, filename } = head.description;
   // Servers take a part without a filename for text.
   const isFile = kind === 'leaf' && head instanceof BuiltHead && mediaType === 'application/octet-stream';
-  const filename = head.description.filename ?? (isFile ? 'blob' : undefined);
+  return new Entity(kind, renamed(head, name, filename ?? (isFile ? 'blob' : undefined)), body, children);
+}
+
+function renamed(head: Head, name: string, filename: string | undefined): BuiltHead {
   const description = { ...head.description, disposition: 'form-data', name, filename };
-  const built = head instanceof BuiltHead && !head.isEdited;
-  const copy = built
-    ? new BuiltHead(description, head.impliesType, head.namesEncoding)
-    : new BuiltHead(description);
-  if (!built) {
-    copy.headers.fields = withField(head.headers.fields, dispositionField('form-data', name, filename));
-    copy.headers.charset = head.headers.charset;
-  }
-  return new Entity(kind, copy, body, entity.children);
+  if (head instanceof BuiltHead && !head.isEdited)
+    return new BuiltHead(description, head.impliesType, head.namesEncoding);
+  const copy = new BuiltHead(description);
+  copy.headers.fields = withField(head.headers.fields, dispositionField('form-data', name, filename));
+  copy.headers.charset = head.headers.charset;
+  return copy;
 }

@@ -1,11 +1,10 @@
 import type { Head } from '../head.js';
 import { type Field, isNamed, withField } from '../headers/fields.js';
 import { formatValue, TOKEN } from '../headers/parameter-encoder.js';
-import { ParsedHead } from '../parsed-head.js';
 import { dispositionField, ownField } from './built-head.js';
 import { requireName } from './form-head.js';
 import type { Place, Role } from './place.js';
-import type { Needs } from './plan.js';
+import { type Needs, wasMessage } from './plan.js';
 
 /** A head's own fields, with those that its body and its place call for. */
 export function neededFields(head: Head, needs: Needs, role: Role, place: Place): readonly Field[] {
@@ -14,8 +13,7 @@ export function neededFields(head: Head, needs: Needs, role: Role, place: Place)
     fields = withField(fields, ownField('Content-Transfer-Encoding', needs.transferEncoding));
   }
   if (place.inForm && role !== 'kept') fields = asFormPart(fields, head);
-  const isNew = !(head instanceof ParsedHead) || head.outsideFields !== undefined;
-  return role === 'message' && isNew ? withMimeVersion(fields) : fields;
+  return role === 'message' && !wasMessage(head) ? withMimeVersion(fields) : fields;
 }
 
 /** Says the boundary; and for a part that has moved, what its old surroundings said for it. */

@@ -62,9 +62,9 @@ function borrowFromPart(lender: Part, size: number | undefined): Lent {
   parameters.delete('name');
   if (charset !== undefined) parameters.set('charset', charset);
   const implied = mediaType === 'text/plain' && charset === undefined && !lender.headers.has('content-type');
-  const body =
-    lender instanceof PartBase && (lender instanceof Entity || size === undefined) ? lender.body : undefined;
-  const source = body ? decoded(body.content, body.encoding) : sourceOf(lender, size);
+  // A streamed part has no size of its own, so it is read like any stream where the caller gives one.
+  const isOurs = lender instanceof Entity || (lender instanceof PartBase && size === undefined);
+  const source = isOurs ? decoded(lender.body, lender.head) : sourceOf(lender, size);
   return { source, type: { mediaType, parameters, implied }, name, filename };
 }
 

@@ -1,5 +1,6 @@
 import { reopenableBody } from '#platform';
 import { collect } from '../byte-source.js';
+import type { Bytes } from '../bytes.js';
 import { toWebStream } from '../web-stream.js';
 import { usedUp } from './content.js';
 import { Emission } from './emission.js';
@@ -15,7 +16,7 @@ export interface Payload extends AsyncIterable<Uint8Array> {
   readonly size: number | undefined;
   /** False with a one-shot stream inside: a second read then throws. */
   readonly replayable: boolean;
-  bytes(): Promise<Uint8Array>;
+  bytes(): Promise<Bytes>;
   stream(): ReadableStream<Uint8Array>;
   /** For `fetch`: the body, its headers over those of `init`, and POST unless `init` has a method. */
   toRequestInit(init?: RequestInit): RequestInit;
@@ -62,7 +63,7 @@ export class PiecesPayload implements Payload {
     };
   }
 
-  bytes(): Promise<Uint8Array> {
+  bytes(): Promise<Bytes> {
     return collect(this);
   }
 
@@ -103,11 +104,10 @@ export class PiecesPayload implements Payload {
 
   /** Browsers send a stream only over HTTP/2, if at all, but a Blob always. */
   #blob(): Blob | undefined {
-    const parts: (Blob | Uint8Array<ArrayBuffer>)[] = [];
+    const parts: (Blob | Bytes)[] = [];
     for (const piece of this.#pieces) {
       const blob = isFlow(piece) && piece.codecs.length === 0 && piece.source.blob?.();
-      const found =
-        blob instanceof Blob ? [blob] : (chunksOf(piece) as Uint8Array<ArrayBuffer>[] | undefined);
+      const found = blob instanceof Blob ? [blob] : (chunksOf(piece) as Bytes[] | undefined);
       if (!found) return undefined;
       for (const part of found) parts.push(part);
     }

@@ -1,7 +1,6 @@
 import { type Body, type ByteSource, MemorySource } from '../byte-source.js';
 import { isAscii, NO_BYTES } from '../bytes.js';
 import { UTF_8 } from '../charsets.js';
-import { ignoreDefects } from '../defects.js';
 import type { Entity } from '../entity.js';
 import { MimeError, quote } from '../errors.js';
 import type { Head } from '../head.js';
@@ -25,9 +24,8 @@ const NEVER_ENCODED = /^(?:multipart\/|message\/(?:rfc822|partial|external-body)
 /** Content that was read stays in its transfer encoding, unless the head now names another. */
 export function planLeaf({ head, body, children }: Entity, role: Role, place: Place): BodyPlan {
   if (children.length > 0) throw invalidArgument('A leaf cannot have children. Build a multipart around it.');
-  const { content, encoding } = body;
-  if (!keepsEncoding(head, body, role, place)) return planContent(decoded(content, encoding), head, place);
-  const piece = verbatim(content, place, needsDecoding(encoding));
+  if (!keepsEncoding(head, body, role, place)) return planContent(decoded(body, head), head, place);
+  const piece = verbatim(body.content, place, needsDecoding(body.encoding));
   return { needs: NO_NEEDS, body: isFlow(piece) ? { ...piece, staysPut: role === 'kept' } : piece };
 }
 
@@ -64,10 +62,10 @@ export function verbatim(source: ByteSource, place: Place, isEncoded = false): P
   return chunks.length > 1 ? { source, codecs: [], size, isEncoded } : (chunks[0] ?? NO_BYTES);
 }
 
-/** `source` without its transfer encoding. */
-export function decoded(source: ByteSource, encoding: string): ByteSource {
+/** A body without its transfer encoding. Damage in it is reported to its head, as on any other read. */
+export function decoded({ content: source, encoding }: Body, head: Head): ByteSource {
   if (!needsDecoding(encoding)) return source;
-  const decoder = (): Codec => createDecoder(encoding, ignoreDefects);
+  const decoder = (): Codec => createDecoder(encoding, (code, at) => head.reportContent(code, at));
   if (source.chunks) return new MemorySource(codeAll(decoder(), source.chunks));
   return {
     size: undefined,

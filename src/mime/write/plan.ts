@@ -37,6 +37,11 @@ export function declaredEncoding(head: Head): string | undefined {
   return named ? head.description.transferEncoding : undefined;
 }
 
+/** Whether a head was read at the top of a message: not as that of a part, nor beside a bare body. */
+export function wasMessage(head: Head): boolean {
+  return head instanceof ParsedHead && !head.outsideFields && head.parent?.kind !== 'multipart';
+}
+
 /** The line end of a head that was read, where it has one. */
 export function lineEndOf(head: Head): string | undefined {
   if (!(head instanceof ParsedHead)) return undefined;

@@ -1,6 +1,5 @@
 import type { ByteSource } from '../byte-source.js';
 import { Entity } from '../entity.js';
-import { ParsedHead } from '../parsed-head.js';
 import { releaseTree } from './built-body.js';
 import { sourceOfPieces } from './emission.js';
 import { headersBeside } from './head-writer.js';
@@ -9,6 +8,7 @@ import { type Payload, PiecesPayload } from './payload.js';
 import { PieceList } from './piece-list.js';
 import type { Piece } from './pieces.js';
 import { topPlace } from './place.js';
+import { wasMessage } from './plan.js';
 import { planBody, planEntity } from './planner.js';
 
 interface Plan {
@@ -56,9 +56,7 @@ function asBody(entity: Entity, options: WriteOptions): Plan {
 }
 
 function asMessage(entity: Entity, options: WriteOptions): Plan {
-  const { head } = entity;
-  const wasMessage = head instanceof ParsedHead && !head.outsideFields && head.parent?.kind !== 'multipart';
   const list = new PieceList();
-  planEntity(list, entity, wasMessage ? 'kept' : 'message', topPlace(options, true));
+  planEntity(list, entity, wasMessage(entity.head) ? 'kept' : 'message', topPlace(options, true));
   return { pieces: list.pieces, headers: { 'content-type': 'message/rfc822' } };
 }

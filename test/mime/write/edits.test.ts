@@ -248,6 +248,18 @@ describe('a part that moves to a new tree', () => {
     expect((await viaBody(digest)).children.map((child) => child.kind)).toEqual(['message', 'leaf']);
   });
 
+  it('gets a MIME-Version as a message of its own', async () => {
+    expect(await messageOf(parseSync(source).children[0])).toBe(
+      crlf(head[0], 'MIME-Version: 1.0', ...head.slice(1), '', '=e9=', 'a'),
+    );
+  });
+
+  it('has damage reported when part() decodes it', async () => {
+    const damaged = crlf('Content-Transfer-Encoding: base64', '', 'YW!Jj');
+    const { value } = await streamParts(damaged, { strict: true }).next();
+    await expectError(() => bodyOf(part(value)), 'base64-invalid-character');
+  });
+
   it('leaves the tree that it came from as it was', async () => {
     const root = parseSync(bytesOf(MAIL));
     await messageOf(multipart('mixed', root.children));
