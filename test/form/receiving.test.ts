@@ -146,6 +146,15 @@ describe('a refused client', () => {
     },
   );
 
+  it('receives the answer of a handler that first discards all the rest, as Express does', async () => {
+    const { url } = await serve(async (request) => {
+      const { status } = await parseForm(request, { limits }).catch((error) => error);
+      await once(request.resume(), 'end');
+      return status;
+    });
+    expect(await (await fetch(url, posted(large(20 * MiB)))).json()).toBe(413);
+  });
+
   it('receives the answer of a handler that leaves the loop', async () => {
     const { url } = await serve(async (request) => {
       for await (const { filename } of streamForm(request)) return `no ${filename}`;

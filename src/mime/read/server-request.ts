@@ -22,10 +22,11 @@ export interface NodeRequest extends NodeStream {
 /** Destroying a server's request would take the connection with it, before the handler has answered. */
 export function pullNodeRequest(request: NodeRequest): Puller {
   const iterator = request[Symbol.asyncIterator]();
-  const drain = async (): Promise<void> => {
-    for (let left = COURTESY_BYTES; left > 0;) {
+  const drain = async (bytes: number): Promise<void> => {
+    for (let left = bytes; left > 0; ) {
       const step = await iterator.next();
-      left -= step.done ? left : (step.value as Uint8Array).length;
+      if (step.done) return;
+      left -= (step.value as Uint8Array).length;
     }
   };
   return {
@@ -36,7 +37,9 @@ export function pullNodeRequest(request: NodeRequest): Puller {
       return step;
     },
     release() {
-      const drained = drain().catch(ignore);
+      const drained = drain(COURTESY_BYTES).catch(ignore);
+      // The iterator would keep `resume()` from discarding the rest, as Express's error handler asks it to.
+      request.on('resume', () => void drain(Infinity).catch(ignore));
       if (request.httpVersionMajor === 1 && request.socket) closeInStages(request.socket, drained);
     },
   };
