@@ -33,6 +33,9 @@ async function describeTree(root) {
 
 const contentsOf = (root) => Array.from(root.leaves(), (leaf) => binary(leaf.bytesSync()));
 
+/** A camera's last frame may be cut off without a defect, and would then count on into whatever follows. */
+const isShortFrame = (entity) => Number(entity.headers.get('content-length')) > entity.bytesSync().length;
+
 /**
  * What must hold for any input, by name. Each takes `{ bytes, options }` and a source of randomness, and
  * throws if it does not hold. `mime` has the exports of mimetree, mimetree/mail and mimetree/http.
@@ -119,7 +122,7 @@ export function invariants(mime) {
 
     'an edit to a sound tree leaves the other parts as they were': withTree(
       async (root, { options }, random) => {
-        const isSound = root.defects.length === 0;
+        const isSound = root.defects.length === 0 && !root.children.some(isShortFrame);
         const { entity } = random.pick([...root.walk()]);
         const { children, headers, kind } = entity;
         headers.append('X-Edited', 'é');

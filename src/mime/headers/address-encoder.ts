@@ -28,7 +28,8 @@ export function encodeAddresses(list: string, wordLength: number): string {
     else if (token.kind === ',' || token.kind === ';') encoded += verbatim(pending.splice(0)) + token.raw;
     else pending.push(token);
     // A line can fold only at a blank.
-    if (token.kind === ',' && list.length > wordLength && tokens[index + 1]?.kind !== 'blank') encoded += ' ';
+    const next = tokens[index + 1];
+    if (token.kind === ',' && list.length > wordLength && next && next.kind !== 'blank') encoded += ' ';
   }
   return encoded + verbatim(pending);
 }

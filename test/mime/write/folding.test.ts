@@ -89,6 +89,11 @@ describe('addresses keep their syntax', () => {
     expect(await unfolded('To', list)).toBe(expected);
   });
 
+  it('in a long list that ends in a comma, with no line of blanks after it', async () => {
+    const list = `${'a'.repeat(70)}@a.example,`;
+    expect(await linesOf('To', list)).toEqual([`To: ${list}`]);
+  });
+
   it.each([', ', ','])('in a long list joined by %j', async (separator) => {
     const addresses = Array.from({ length: 100 }, (_, index) => `user${index}@a.example`);
     expect(longest(await linesOf('To', addresses.join(separator)))).toBeLessThanOrEqual(78);
