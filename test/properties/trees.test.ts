@@ -6,8 +6,8 @@ import { check as checkRuns, chunkings, optional, textOf, trickyText } from './c
 
 const check = (property) => checkRuns(property, 40);
 const headerText = trickyText.map((text) => text.replace(/[\r\n\0]/g, '').trim());
-/** Without what the browsers' form is known not to carry. */
-const formText = trickyText.filter((text) => !/\0|%(?:22|0[ad])|\\\\|=\?/i.test(text));
+/** Without what the browsers' form is known not to carry, and short enough for one line of a message. */
+const formText = trickyText.filter((text) => text.length < 200 && !/\0|%(?:22|0[ad])|\\\\|=\?/i.test(text));
 
 const leaves = (names) =>
   fc.record({

@@ -155,6 +155,9 @@ describe("the browsers' form", () => {
     expect(await Promise.all(ENCODINGS.map(read))).toEqual([misread, filename, filename, filename]);
   });
 
+  it('cannot be folded, so in a message a name that no line holds is refused', () =>
+    expectError(() => messageOf(tree('form-data', 'é'.repeat(500))), 'invalid-header', /998/));
+
   it('cannot carry a NUL', () =>
     expectError(() => bodyOf(tree('form-data', 'a\0')), 'invalid-header', /NUL/));
 });
