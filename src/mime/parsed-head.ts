@@ -17,6 +17,8 @@ export interface ReadContext {
   readonly charset: string | undefined;
   /** Whether the whole input was converted from UTF-16, which overrules the labels in it. */
   readonly transcoded: boolean;
+  /** How many defects the tokenizer has found. Those in content do not count, as they come when the caller reads. */
+  repairs: number;
 }
 
 /** The head of an entity that was read: its bytes, its place in the input, and its defects. */
@@ -140,21 +142,14 @@ export class ParsedHead extends Head {
 
   /** Content can be read again and again, so each kind of damage counts once. */
   reportContent(code: DefectCode, at = 0): void {
-    if (!this.#reported?.has(code)) this.report(code, this.pinned ? this.offset : this.bodyOffset + at);
+    if (!this.#reported?.has(code)) this.#record(code, this.pinned ? this.offset : this.bodyOffset + at);
   }
 
+  /** After the first hundred of a read, an entity's repeats are dropped, so that defects cannot outgrow the input. */
   report(code: DefectCode, offset: number): void {
-    if (this.context.strict)
-      throw this.error(code, `${this.title}, at byte ${offset}: ${DEFECT_MESSAGES[code]}`, offset);
-    // Once the root's list is full, repeats are dropped, so that defects cannot outgrow the input.
-    const root = this.#lineage().at(-1) ?? this;
-    if (root.defects.length > MOST_DEFECTS && this.#reported?.has(code)) {
-      if (this.#reported.has('too-many-defects')) return;
-      code = 'too-many-defects';
-    }
-    (this.#reported ??= new Set()).add(code);
-    const defect = { code, message: DEFECT_MESSAGES[code], offset, path: this.path };
-    for (const head of this.#lineage()) head.#add(defect);
+    const isDropped = ++this.context.repairs > MOST_DEFECTS && this.#reported?.has(code);
+    if (!isDropped) this.#record(code, offset);
+    else if (!this.#reported?.has('too-many-defects')) this.#record('too-many-defects', offset);
   }
 
   error(code: MimeError['code'], message: string, offset: number): MimeError {
@@ -189,6 +184,14 @@ export class ParsedHead extends Head {
     const lineage: ParsedHead[] = [this];
     for (let head = this.parent; head; head = head.parent) lineage.push(head);
     return lineage;
+  }
+
+  #record(code: DefectCode, offset: number): void {
+    const message = DEFECT_MESSAGES[code];
+    if (this.context.strict) throw this.error(code, `${this.title}, at byte ${offset}: ${message}`, offset);
+    (this.#reported ??= new Set()).add(code);
+    const defect = { code, message, offset, path: this.path };
+    for (const head of this.#lineage()) head.#add(defect);
   }
 
   #add(defect: Defect): void {

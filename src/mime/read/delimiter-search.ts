@@ -1,6 +1,7 @@
 import { indexOfByte, indexOfBytes } from '#platform';
 import { HYPHEN, LF } from '../bytes.js';
-import { canSample, NeedleSampler } from './needle-sampler.js';
+import { type NeedleRuns, runsOf } from './needle-runs.js';
+import { rulesOut } from './needle-sampler.js';
 
 /** Below these, sampling gains too little on native search to pay for its table. */
 const BYTES_BEFORE_SAMPLING = 32 * 1024;
@@ -10,7 +11,7 @@ const SHORTEST_SAMPLED_RANGE = 512;
 export class DelimiterSearch {
   readonly needle: Uint8Array;
   /** False for a needle that cannot be sampled. */
-  #sampler: NeedleSampler | false | undefined;
+  #runs: NeedleRuns | false | undefined;
   /** How far the search has come since its last match. */
   #sinceMatch = 0;
 
@@ -23,8 +24,8 @@ export class DelimiterSearch {
     const { needle } = this;
     const range = bytes.length - from;
     const worthSampling = this.#sinceMatch >= BYTES_BEFORE_SAMPLING && range >= SHORTEST_SAMPLED_RANGE;
-    const sampler = worthSampling && (this.#sampler ??= canSample(needle) && new NeedleSampler(needle));
-    const ruledOut = sampler && sampler.rulesOut(bytes, from);
+    const runs = worthSampling && (this.#runs ??= runsOf(needle) ?? false);
+    const ruledOut = runs && rulesOut(bytes, from, needle, runs);
     const found = ruledOut ? -1 : searchNatively(bytes, needle, from);
     this.#sinceMatch = found < 0 ? Math.min(this.#sinceMatch + range, BYTES_BEFORE_SAMPLING) : 0;
     if (found >= 0) return found;

@@ -49,6 +49,7 @@ export class Reading implements ReadContext {
   readonly strict: boolean;
   readonly charset: string | undefined;
   transcoded = false;
+  repairs = 0;
   /** Whether the headers travel beside the body. */
   bare = false;
   /** Whether the input was in memory before the read. */

@@ -23,7 +23,7 @@ export interface NodeRequest extends NodeStream {
 export function pullNodeRequest(request: NodeRequest): Puller {
   const iterator = request[Symbol.asyncIterator]();
   const drain = async (bytes: number): Promise<void> => {
-    for (let left = bytes; left > 0; ) {
+    for (let left = bytes; left > 0;) {
       const step = await iterator.next();
       if (step.done) return;
       left -= (step.value as Uint8Array).length;
