@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parse, parseForm, part } from '../../src/index.js';
 import { DelimiterSearch } from '../../src/mime/read/delimiter-search.js';
+import { runsOf } from '../../src/mime/read/needle-runs.js';
+import { rulesOut } from '../../src/mime/read/needle-sampler.js';
 import { QuickHeads } from '../../src/mime/read/quick-heads.js';
 import { usualFormHead } from '../../src/mime/write/form-head.js';
 import { writeFields } from '../../src/mime/write/head-writer.js';
@@ -36,6 +38,40 @@ it('DelimiterSearch finds what indexOf finds, before and after it starts to samp
         expect(allowed).toContain(search.find(bytes, from));
       }
     }),
+  );
+});
+
+it('sampling rules a needle out exactly where indexOf finds none', () => {
+  const boundaries = fc.stringMatching(/^-{0,30}[a-zA-Z0-9]{7,40}$/, { size: 'max' });
+  // Lengths on both sides of where lanes begin, with the needle anywhere, at either end, or nowhere.
+  const lengths = fc.oneof(fc.integer({ min: 1024, max: 1400 }), fc.integer({ min: 32_700, max: 33_200 }));
+  const places = fc.oneof(fc.nat(33_200), fc.integer({ min: -200, max: 200 }), fc.constant(undefined));
+  return check(
+    fc.property(
+      boundaries,
+      lengths,
+      fc.nat(100),
+      fc.boolean(),
+      fc.array(places, { minLength: 20 }),
+      (boundary, length, from, isNasty, all) => {
+        const needle = `\n--${boundary}`;
+        const table = runsOf(bytesOf(needle));
+        fc.pre(table !== undefined);
+        const nearMisses = Array.from(needle, (_, at) => `${needle.slice(0, at)}#${needle.slice(at + 1)}`);
+        const filler = ''.padEnd(
+          length,
+          isNasty ? nearMisses.join('') : `\0\0\0\0${' '.repeat(900)}${nearMisses[4]}`,
+        );
+        for (const place of all) {
+          const bytes = Buffer.from(filler, 'latin1');
+          if (place !== undefined) bytes.write(needle, (place + length) % length, 'latin1');
+          const isAbsent = bytes.indexOf(needle, from) < 0;
+          const verdict = rulesOut(bytes, from, table);
+          // It may also decline for a match that starts just before `from`.
+          if (!isAbsent || bytes.indexOf(needle) < 0) expect(verdict).toBe(isAbsent);
+        }
+      },
+    ),
   );
 });
 

@@ -34,7 +34,24 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
     return this;
   }
 
-  async next(): Promise<IteratorResult<Uint8Array>> {
+  next(): Promise<IteratorResult<Uint8Array>> {
+    try {
+      const step = this.#step();
+      return step instanceof Promise ? this.#stepAfter(step) : Promise.resolve(step);
+    } catch (error) {
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a source's error passes unchanged
+      return Promise.reject(error);
+    }
+  }
+
+  async #stepAfter(waiting: Promise<void>): Promise<IteratorResult<Uint8Array>> {
+    let step: IteratorResult<Uint8Array> | Promise<void> = waiting;
+    for (; step instanceof Promise; step = this.#step()) await step;
+    return step;
+  }
+
+  /** The next result, or what must be waited for first. */
+  #step(): IteratorResult<Uint8Array> | Promise<void> {
     const inbox = this.#inbox;
     if (this.#progress === 'new') inbox.claim(this.#purpose);
     else if (this.#progress === 'done') return DONE;
@@ -50,7 +67,7 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
         return value?.length ? { done: false, value } : DONE;
       } else {
         const waiting = inbox.supply.advance();
-        if (waiting) await waiting;
+        if (waiting) return waiting;
       }
     }
   }

@@ -1,16 +1,17 @@
 const SLOTS = 2048;
 /** With fewer runs, sampling skips too little to beat native search; with more, the table would be too full. */
-const FEWEST_RUNS = 9;
+const FEWEST_RUNS = 5;
 const MOST_RUNS = 100;
 
 /** A stretch of a needle in which no run of four bytes repeats, with those runs in a table without collisions. */
 export interface NeedleRuns {
+  readonly needle: Uint8Array;
   /** The place of the stretch's first run in the needle, and how many runs it has. */
   readonly offset: number;
   readonly stride: number;
   /** A run's slot is the top 11 bits of its product with this. */
   readonly multiplier: number;
-  /** The run in each slot, and its place in the stretch. */
+  /** The run in each slot, and its place in the needle; an empty slot has the first run's. */
   readonly runs: Int32Array;
   readonly places: Uint8Array;
   /** The needle's eight bytes at each place, as a float. */
@@ -36,15 +37,27 @@ export function runsOf(needle: Uint8Array): NeedleRuns | undefined {
     multiplier = Math.imul(multiplier, 0x2c9277b5) & 0x3fffffff;
   // The run 0, which is common in files, has slot 0 and must not be found there.
   const runs = new Int32Array(SLOTS).fill(1, 0, 1);
-  const places = new Uint8Array(SLOTS);
+  const places = new Uint8Array(SLOTS).fill(offset);
   stretch.forEach((run, place) => {
     runs[slotOf(run)] = run;
-    places[slotOf(run)] = place;
+    places[slotOf(run)] = offset + place;
   });
   const probes = Float64Array.from({ length: needle.length - 7 }, (_, place) =>
     words.getFloat64(place, true),
   );
-  return { offset, stride, multiplier, runs, places, probes };
+  return { needle, offset, stride, multiplier, runs, places, probes };
+}
+
+/** The closer look: whether the run at `at` is part of a match. */
+export function matchesAround(bytes: Uint8Array, words: DataView, at: number, table: NeedleRuns): boolean {
+  const { needle } = table;
+  const run = words.getInt32(at, true);
+  const slot = Math.imul(run, table.multiplier) >>> 21;
+  const start = at - (table.places[slot] as number);
+  if (table.runs[slot] !== run || start < 0 || start + needle.length > bytes.length) return false;
+  let matched = 0;
+  while (matched < needle.length && bytes[start + matched] === needle[matched]) matched++;
+  return matched === needle.length;
 }
 
 function longestDistinct(runs: readonly number[]): { offset: number; stride: number } {
