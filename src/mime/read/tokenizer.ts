@@ -32,7 +32,6 @@ export class Tokenizer implements Scanner {
   #expectsHead = true;
   /** Whether nothing has been read since a head, so that a delimiter needs no line end before it. */
   #atBodyStart = false;
-  #endsEarly = false;
   /** What is left of a part that has a length. */
   #counted: number | undefined;
   /** The bytes of the open leaf so far, or of a multipart's text since its last part. */
@@ -69,7 +68,6 @@ export class Tokenizer implements Scanner {
     } else if (head.kind === 'leaf') {
       this.#delegate = formCharsetScanner(head);
       this.#counted = frameLength(head);
-      this.#endsEarly = endsAtDelimiterStart(head, reading);
     } else if (head.kind === 'multipart') {
       const boundary = usableBoundary(head);
       if (boundary === undefined && head.defaultType !== head.description.mediaType)
@@ -145,7 +143,11 @@ export class Tokenizer implements Scanner {
       let lineEnd: LineEnd = line === start ? 0 : line - 2 >= start && bytes[line - 2] === CR ? 2 : 1;
       const known = line === start ? 0 : boundaries.knownAfterFind(bytes, line);
       const verdict = boundaries.test(bytes, line, lineEnd, last, known);
-      if (verdict !== 'yes' && this.#endsEarly && boundaries.startsLine(bytes, line)) {
+      if (
+        verdict !== 'yes' &&
+        endsAtDelimiterStart(open, this.#reading) &&
+        boundaries.startsLine(bytes, line)
+      ) {
         this.#content(open, bytes, start, line - lineEnd);
         this.#closeUpTo(open.parent, 0);
         return line - lineEnd;
@@ -231,7 +233,6 @@ export class Tokenizer implements Scanner {
     }
     this.#open = ancestor;
     this.#counted = undefined;
-    this.#endsEarly = false;
     this.#size = 0;
   }
 
