@@ -1,4 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
+import { UNPRINTABLE } from '../mime/errors.js';
 import { ignore } from '../mime/puller.js';
 import { codeOf } from '../node/paths.js';
 
@@ -23,7 +24,7 @@ const PROGRESS_FROM = 8 * MiB;
 /** Text in which whatever could steer a terminal, or reorder a line, is written as in JSON. */
 export function printable(text: string): string {
   return text.replace(
-    /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu,
+    new RegExp(`[${UNPRINTABLE}]`, 'gu'),
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }

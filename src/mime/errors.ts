@@ -72,11 +72,14 @@ export class MimeError extends Error {
 /** @internal The method that `console.log` calls in Node, Bun and Deno. */
 export const INSPECT = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
 
+/** For a character class. As literals, Unicode properties would be looked up at import, for over a millisecond. */
+export const UNPRINTABLE = '\\p{Cc}\\p{Bidi_Control}\\p{Zl}\\p{Zp}';
+
 /** Untrusted text for a message: quoted, short, and without control characters. */
 export function quote(value: unknown): string {
   const text = String(value);
   return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text).replace(
-    /[\p{Cc}\p{Bidi_Control}]/gu,
+    new RegExp(`[${UNPRINTABLE}]`, 'gu'),
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }

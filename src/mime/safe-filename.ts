@@ -1,4 +1,5 @@
 import { utf8Binary } from './bytes.js';
+import { UNPRINTABLE } from './errors.js';
 
 const MAX_BYTES = 255;
 const LONGEST_EXTENSION = 32;
@@ -9,8 +10,8 @@ export function safeFilename(filename: string): string | undefined {
   const segment = filename.split(/[\\/]/).findLast((candidate) => /[^.\s]/.test(candidate)) ?? '';
   // A colon would name an NTFS stream, and a direction override can disguise the extension.
   const printable = segment
-    .replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, '')
-    .replace(/[<>:"|?*\p{Cs}]/gu, '_');
+    .replace(new RegExp(`[${UNPRINTABLE}]`, 'gu'), '')
+    .replace(/[<>:"|?*\ud800-\udfff]/gu, '_');
   const name = shorten(trimEnds(printable), MAX_BYTES);
   if (name === '') return undefined;
   return WINDOWS_DEVICE.test(name) ? shorten(`_${name}`, MAX_BYTES) : name;
