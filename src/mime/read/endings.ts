@@ -8,7 +8,15 @@ import { isLiveStream } from './structure.js';
 export const PREAMBLE_SAMPLE = 4096;
 
 /** Records that a multipart has ended without its closing delimiter. */
-export function reportUnclosed({ head, started }: Frame, offset: number): void {
+export function reportUnclosed({ head, started }: Frame, offset: number, reading: Reading): void {
+  // A form shows only its leaves, so this part would vanish and its defect with it.
+  if (!started && reading.profile && head.parent) {
+    throw head.error(
+      'boundary-not-found',
+      `${head.title} is a multipart whose boundary never occurs.`,
+      head.bodyOffset,
+    );
+  }
   if (!started) head.report('boundary-not-found', head.bodyOffset);
   else if (!isLiveStream(head)) head.report('missing-close-delimiter', offset);
 }

@@ -49,6 +49,8 @@ export class HeadReader {
     if (!complete && scanner.seen <= limit) return 'more';
     this.#scanner = undefined;
     if (isPart && scanner.seen === 0) return 'none';
+    // Half a head would be refused for the wrong reason. Left unread, it shows as the cut that it is.
+    if (isPart && scanner.isCutOff && reading.profile) return 'more';
 
     const seen = complete ? toBinary(bytes, start, start + scanner.seen) : '';
     const head = new ParsedHead(reading, parent, index, seen.slice(0, blockLength(seen, scanner)), offset);

@@ -24,6 +24,8 @@ export class HeadScanner {
   seen = 0;
   /** What ended the block. */
   ending: 'blank' | 'body' | 'delimiter' | 'input' = 'input';
+  /** Whether the input ended before anything else could end the block. */
+  isCutOff = false;
   /** Set where a delimiter comes before any field: a body that was saved without its headers. */
   startsAtDelimiter = false;
   readonly defects: [DefectCode, number][] = [];
@@ -91,6 +93,7 @@ export class HeadScanner {
 
   #end(ending: HeadScanner['ending']): true {
     const adjoins = this.length === (ending === 'blank' ? this.seen : this.#line);
+    this.isCutOff = ending === 'input';
     this.ending = adjoins ? ending : 'body';
     return true;
   }

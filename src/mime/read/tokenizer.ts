@@ -92,6 +92,8 @@ export class Tokenizer implements Scanner {
       const error = unclosedBodyError(root, this.#open ?? root.head, this.#reading, this.#preamble, offset);
       if (error) throw error;
     }
+    // A live stream needs no closing delimiter, but this frame is short of its length.
+    if (this.#counted) this.#open?.report('missing-close-delimiter', offset);
     this.#closeUpTo(this.#outer, offset);
   }
 
@@ -224,7 +226,7 @@ export class Tokenizer implements Scanner {
     for (let head = this.#open; head && head !== ancestor; head = head.parent) {
       const frame = this.#boundaries.innermost;
       if (frame?.head === head) {
-        reportUnclosed(frame, offset);
+        reportUnclosed(frame, offset, this.#reading);
         this.#boundaries.pop();
       }
       this.#delegate?.end();

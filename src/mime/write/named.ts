@@ -1,6 +1,7 @@
 import { Entity } from '../entity.js';
 import type { Head } from '../head.js';
 import { withField } from '../headers/fields.js';
+import { formatValue } from '../headers/parameter-encoder.js';
 import { BuiltHead, dispositionField } from './built-head.js';
 import { checkText } from './options.js';
 
@@ -19,6 +20,10 @@ function renamed(head: Head, name: string, filename: string | undefined): BuiltH
     return new BuiltHead(description, head.impliesType, head.namesEncoding);
   const copy = new BuiltHead(description);
   copy.headers.fields = withField(head.headers.fields, dispositionField('form-data', name, filename));
+  // The label of its old form does not come along.
+  if (head.label !== undefined && !description.parameters.has('charset')) {
+    copy.headers.set('Content-Type', formatValue(description.mediaType, [['charset', head.label]]));
+  }
   copy.headers.charset = head.headers.charset;
   return copy;
 }

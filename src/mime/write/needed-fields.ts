@@ -1,6 +1,9 @@
+import { isAscii } from '../bytes.js';
+import { UTF_8 } from '../charsets.js';
 import type { Head } from '../head.js';
 import { type Field, isNamed, withField } from '../headers/fields.js';
 import { formatValue, TOKEN } from '../headers/parameter-encoder.js';
+import { ParsedHead } from '../parsed-head.js';
 import { dispositionField, ownField } from './built-head.js';
 import { requireName } from './form-head.js';
 import type { Place, Role } from './place.js';
@@ -12,8 +15,20 @@ export function neededFields(head: Head, needs: Needs, role: Role, place: Place)
   if (needs.transferEncoding !== undefined) {
     fields = withField(fields, ownField('Content-Transfer-Encoding', needs.transferEncoding));
   }
+  if (role !== 'kept' && !place.belowForm) fields = withReadableNames(fields, head);
   if (place.inForm && role !== 'kept') fields = asFormPart(fields, head);
-  return role === 'message' && !wasMessage(head) ? withMimeVersion(fields) : fields;
+  // A signature covers every byte of its part, so nothing may be added to that.
+  const isSigned = head instanceof ParsedHead && head.parent?.description.mediaType === 'multipart/signed';
+  return role === 'message' && !wasMessage(head) && !isSigned ? withMimeVersion(fields) : fields;
+}
+
+/** Raw bytes in a form's own charset mean nothing outside that form. */
+function withReadableNames(fields: readonly Field[], head: Head): readonly Field[] {
+  const { disposition, name, filename } = head.description;
+  const isLabelled = head instanceof ParsedHead && (head.formCharset ?? UTF_8) !== UTF_8;
+  if (!isLabelled || isAscii(head.block) || disposition === undefined || !TOKEN.test(disposition))
+    return fields;
+  return withField(fields, dispositionField(disposition, name, filename));
 }
 
 /** Says the boundary; and for a part that has moved, what its old surroundings said for it. */
@@ -21,8 +36,9 @@ function withType(head: Head, boundary: string | undefined, role: Role, place: P
   const { fields } = head.headers;
   const { mediaType, parameters } = head.description;
   const own = fields.find((field) => isNamed(field, 'content-type'));
-  const label = place.belowForm ? undefined : head.label;
-  const losesDefault = role !== 'kept' && !own && (mediaType !== place.defaultType || label !== undefined);
+  const label = place.belowForm && head.label === UTF_8 ? undefined : head.label;
+  const losesLabel = label !== undefined && !parameters.has('charset');
+  const losesDefault = role !== 'kept' && (losesLabel || (!own && mediaType !== place.defaultType));
   if (boundary === undefined && !losesDefault) return fields;
   // A sender's parameter with a broken name cannot be written again.
   const all = new Map([...parameters].filter(([name]) => TOKEN.test(name)));

@@ -1,4 +1,4 @@
-import { mediaTypeOfExtension } from '#platform';
+import { isUtf8, mediaTypeOfExtension } from '#platform';
 import type { ByteSource } from '../byte-source.js';
 import { requireCharset, UTF_8 } from '../charsets.js';
 import { Entity } from '../entity.js';
@@ -53,11 +53,12 @@ function borrow(content: unknown, size: number | undefined): Lent {
 }
 
 function borrowFromPart(lender: Part, size: number | undefined): Lent {
-  const { name, filename, mediaType, charset } = lender;
+  const { name, filename, mediaType } = lender;
   if (lender instanceof Entity && lender.kind === 'multipart') {
     const { source, contentType = mediaType } = serializeAsContent(lender);
     return { source, type: readContentType(contentType), name, filename };
   }
+  const charset = lender.charset ?? guessedCharset(lender);
   const parameters = new Map(lender.parameters);
   parameters.delete('name');
   if (charset !== undefined) parameters.set('charset', charset);
@@ -66,6 +67,15 @@ function borrowFromPart(lender: Part, size: number | undefined): Lent {
   const isOurs = lender instanceof Entity || (lender instanceof PartBase && size === undefined);
   const source = isOurs ? decoded(lender.body, lender.head) : sourceOf(lender, size);
   return { source, type: { mediaType, parameters, implied }, name, filename };
+}
+
+/** The label that unlabelled text was read by, from its reader's options or its old surroundings. */
+function guessedCharset(lender: Part): string | undefined {
+  if (!(lender instanceof Entity) || !lender.mediaType.startsWith('text/')) return undefined;
+  const { fallback } = lender.head.textRules;
+  return fallback !== undefined && lender.body.content.chunks && !isUtf8(lender.bytesSync())
+    ? fallback
+    : undefined;
 }
 
 function typeByName(filename: string | undefined): ContentType | undefined {

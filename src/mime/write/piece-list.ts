@@ -23,6 +23,11 @@ export class PieceList {
     return this.#lastLines?.endsWith('\n') ?? false;
   }
 
+  /** Whether a line end here would make an empty part of a delimiter that opened none. */
+  get endsInDelimiter(): boolean {
+    return this.atLineStart && (this.#lastLines ?? '').startsWith('--');
+  }
+
   add(piece: Piece | PieceList): void {
     if (typeof piece === 'string') {
       if (piece === '') return;

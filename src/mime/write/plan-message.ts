@@ -1,6 +1,9 @@
+import { fromBinary } from '#platform';
+import { binaryOf, CRLF, NO_BYTES } from '../bytes.js';
 import type { Entity } from '../entity.js';
 import { ParsedBody } from '../parsed-body.js';
-import { needsDecoding } from '../transfer/encodings.js';
+import type { Codec } from '../transfer/codec.js';
+import { codeAll, needsDecoding } from '../transfer/encodings.js';
 import { type Domain, LineChecker } from '../transfer/line-checker.js';
 import { sourceOfPieces } from './emission.js';
 import { chunksOf } from './flow.js';
@@ -13,6 +16,7 @@ import {
   type BodyPlan,
   declaredEncoding,
   hasChildrenAsRead,
+  lineEndOf,
   NO_NEEDS,
   type PlanChild,
   requireEntity,
@@ -42,9 +46,43 @@ export function planMessage(entity: Entity, place: Place, planChild: PlanChild):
     ...withinMessage(place),
     guarded: wasInTheClear ? place.guarded : place.enclosing,
   });
+  const converts = !isKept && place.inMessage && place.lineEnd === CRLF && isSavedWithLf(child);
+  const inside = converts ? withCrlf(list.pieces) : list;
   const needsLabel = place.inMessage && declared === undefined && !wasInTheClear;
-  const domain = needsLabel ? domainOfPieces(list.pieces, place.lineEnd) : '7bit';
-  return { needs: domain === '7bit' ? NO_NEEDS : { transferEncoding: domain }, body: list };
+  const domain = needsLabel ? domainOfPieces(inside.pieces, place.lineEnd) : '7bit';
+  return { needs: domain === '7bit' ? NO_NEEDS : { transferEncoding: domain }, body: inside };
+}
+
+/** Whether every LF in a message is a line end, which a file on disk may have but a mail may not. */
+function isSavedWithLf(message: Entity): boolean {
+  return (
+    lineEndOf(message.head) === '\n' &&
+    [...message.leaves()].every((leaf) => leaf.transferEncoding !== 'binary')
+  );
+}
+
+function withCrlf(pieces: readonly Piece[]): PieceList {
+  const source = sourceOfPieces(pieces);
+  const list = new PieceList();
+  list.add(
+    source.chunks
+      ? codeAll(crlfEncoder(), source.chunks)
+      : { source, codecs: [crlfEncoder], size: undefined, isEncoded: false },
+  );
+  return list;
+}
+
+function crlfEncoder(): Codec {
+  let afterCr = false;
+  return {
+    write(chunk) {
+      const text = binaryOf(chunk);
+      const converted = text.replace(/\r?\n/g, (found, at: number) => (at === 0 && afterCr ? found : CRLF));
+      if (text !== '') afterCr = text.endsWith('\r');
+      return fromBinary(converted);
+    },
+    end: () => NO_BYTES,
+  };
 }
 
 /** Whether nothing below `root` has been edited. */

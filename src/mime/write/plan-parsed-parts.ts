@@ -31,6 +31,10 @@ export function planParsedParts(entity: Entity, setting: Setting, planChild: Pla
   const addGap = (gap: Gap | undefined, delimiter: string): void => {
     if (gap?.text) list.add(verbatim(gap.text, keptPlace));
     if (delimiter === '') return;
+    if (list.endsInDelimiter) {
+      list.addLines(delimiter);
+      return;
+    }
     const isSettled = gap !== undefined && (isCounted || (gap.lineEnd === '' && list.atLineStart));
     const before = isSettled || gap?.lineEnd ? gap.lineEnd : lineEnd;
     if (!isSettled) list.endContent(before, newPlace);

@@ -239,3 +239,10 @@ describe('in a live body', () => {
     expect(await part.text()).toBe('frame');
   });
 });
+
+it('records that a camera frame is short of its Content-Length', () => {
+  const contentType = 'multipart/x-mixed-replace; boundary=b';
+  const [frame] = parseSync('--b\r\nContent-Length: 30\r\n\r\nabc', { contentType }).children;
+  expect(frame.textSync()).toBe('abc');
+  expect(frame.defects).toMatchObject([{ code: 'missing-close-delimiter', path: [0] }]);
+});
