@@ -7,7 +7,7 @@ import { workloads } from './workloads.js';
 
 const row = (cells) => `| ${cells.join(' | ')} |`;
 const table = (head, rows) => [head, head.map(() => '---'), ...rows].map(row).join('\n');
-const time = (ms) => (ms < 1 ? `${(ms * 1000).toPrecision(3)} µs` : `${ms.toPrecision(3)} ms`);
+const time = (ms) => (ms < 1 ? `${(ms * 1000).toPrecision(3)} µs` : `${Number(ms.toPrecision(3))} ms`);
 const verdict = (text, met) => (met ? text : `**${text}, missed**`);
 
 async function inTurn(items, measure) {
@@ -44,7 +44,7 @@ export const sections = {
   },
 
   async variations() {
-    const settings = [{ BOUNDARY: 'b0undary42' }, { BOUNDARY: 'xyz' }, { CHUNK: '1460' }];
+    const settings = [{ BOUNDARY: 'b0undary42' }, { BOUNDARY: 'xyz' }, { CHUNK: '16384' }, { CHUNK: '1460' }];
     const names = ['form-large', 'form-csv', 'form-nasty', 'form-small', 'form-many'];
     const rows = await inTurn(settings, async (env) => {
       const results = await inTurn(names, (name) => measureSpeed(name, env));
@@ -61,19 +61,20 @@ export const sections = {
       ['upload', 'A 1 GiB upload through `streamForm`', 32],
       ['attachment', 'A 200 MiB base64 attachment three levels down', 32],
       ['frames', '262,144 camera frames, 1 GiB', 32],
-      ['relay', 'A 1 GiB upload relayed with `fetch`, against a plain pipe', 64],
+      ['relay', 'A 1 GiB upload relayed with `fetch`, against a plain pipe', 64, 'in all'],
     ];
-    const rows = await inTurn(scenarios, async ([name, about, target]) => {
+    const rows = await inTurn(scenarios, async ([name, about, target, counted = 'added']) => {
       const [ours, drain] = await inTurn(['mimetree', 'drain'], async (way) =>
         median(await inTurn([1, 2, 3], () => ask('memory.js', [name, way]))),
       );
       const mib = (value) => `${Math.round(value)} MiB`;
+      const met = (counted === 'added' ? ours - drain : ours) < target;
       return [
         about,
         mib(ours),
         mib(drain),
-        verdict(mib(ours - drain), ours - drain < target),
-        `under ${target} MiB`,
+        mib(ours - drain),
+        verdict(`under ${target} MiB ${counted}`, met),
       ];
     });
     return { text: table(['Scenario', 'With mimetree', 'Source alone', 'Added', 'Target'], rows) };

@@ -4,7 +4,7 @@ import { readers } from './readers.js';
 import { workloads } from './workloads.js';
 import { writers } from './writers.js';
 
-const ROUNDS = 15;
+const ROUNDS = 11;
 
 /** Times every contender in turns, so that a busy moment of the machine falls on all alike. */
 export async function measureSpeed(workload, env = {}) {
