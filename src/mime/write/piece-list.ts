@@ -12,6 +12,7 @@ export class PieceList {
   #text = '';
   /** What came last, if that was a head or a delimiter as it was read. */
   #lastLines: string | undefined = '\n';
+  #lastIsDelimiter = false;
 
   get pieces(): readonly Piece[] {
     this.#endText();
@@ -25,7 +26,7 @@ export class PieceList {
 
   /** Whether a line end here would make an empty part of a delimiter that opened none. */
   get endsInDelimiter(): boolean {
-    return this.atLineStart && (this.#lastLines ?? '').startsWith('--');
+    return this.atLineStart && this.#lastIsDelimiter;
   }
 
   add(piece: Piece | PieceList): void {
@@ -37,7 +38,9 @@ export class PieceList {
     } else if (piece instanceof PieceList) {
       const { pieces } = piece;
       for (const inner of pieces) this.add(inner);
-      if (pieces.length > 0) this.#lastLines = piece.#lastLines;
+      if (pieces.length === 0) return;
+      this.#lastLines = piece.#lastLines;
+      this.#lastIsDelimiter = piece.#lastIsDelimiter;
     } else if (!isBytes(piece) || piece.length > 0) {
       this.#endText();
       this.#pieces.push(piece);
@@ -46,8 +49,9 @@ export class PieceList {
   }
 
   /** A head or a delimiter. One that was read may lack its line end, where the input was cut off. */
-  addLines(lines: string): void {
+  addLines(lines: string, isDelimiter = false): void {
     this.add(lines);
+    this.#lastIsDelimiter = isDelimiter;
     if (lines !== '') this.#lastLines = lines;
   }
 

@@ -32,14 +32,14 @@ export function planParsedParts(entity: Entity, setting: Setting, planChild: Pla
     if (gap?.text) list.add(verbatim(gap.text, keptPlace));
     if (delimiter === '') return;
     if (list.endsInDelimiter) {
-      list.addLines(delimiter);
+      list.addLines(delimiter, true);
       return;
     }
     const isSettled = gap !== undefined && (isCounted || (gap.lineEnd === '' && list.atLineStart));
     const before = isSettled || gap?.lineEnd ? gap.lineEnd : lineEnd;
     if (!isSettled) list.endContent(before, newPlace);
     list.add(before);
-    list.addLines(delimiter);
+    list.addLines(delimiter, true);
   };
   // The preamble stays first, whichever child comes after it now.
   const preamble = parsed.children[0]?.lead ?? parsed.closing;

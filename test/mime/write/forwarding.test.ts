@@ -32,3 +32,9 @@ it('makes no part of a delimiter that opened none, when a part is added after it
     'new',
   ]);
 });
+
+it('takes no head for a delimiter because its first line starts with two hyphens', async () => {
+  const message =
+    'Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n--junk\r\nA: b\r\n\r\n\r\n--b--\r\n';
+  expect(await written(parseSync(message))).toBe(message);
+});
