@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import { printable } from '../mime/errors.js';
 import type { ParsedHead } from '../mime/parsed-head.js';
 import type { Setup } from '../mime/read/feed.js';
 import { PartStream } from '../mime/read/stream-parts.js';
@@ -6,7 +7,7 @@ import { saverInto } from '../node/extract.js';
 import { type Command, readArguments } from './command.js';
 import { mentionDefects } from './damage.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
-import { type Host, printable, type Terminal } from './terminal.js';
+import type { Host, Terminal } from './terminal.js';
 
 export const extract: Command = {
   synopsis: '[FILE] [FOLDER]',

@@ -1,5 +1,5 @@
 import type { Defect } from '../mime/defects.js';
-import { MimeError } from '../mime/errors.js';
+import { MimeError, printable } from '../mime/errors.js';
 import type { ParsedHead } from '../mime/parsed-head.js';
 import type { Setup } from '../mime/read/feed.js';
 import { type Command, readArguments, UsageError } from './command.js';
@@ -8,7 +8,7 @@ import { explain } from './explain.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
 import { LineIndex } from './line-index.js';
 import { partNumber, survey } from './survey.js';
-import { printable, type Terminal } from './terminal.js';
+import type { Terminal } from './terminal.js';
 
 export const lint: Command = {
   synopsis: '[FILE...]',

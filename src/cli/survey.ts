@@ -4,7 +4,7 @@ import type { ParsedHead } from '../mime/parsed-head.js';
 import { Feed, type Setup, STEP_BYTES } from '../mime/read/feed.js';
 import type { Sink } from '../mime/read/reading.js';
 import type { Codec } from '../mime/transfer/codec.js';
-import { createDecoder, needsDecoding } from '../mime/transfer/encodings.js';
+import { needsDecoding } from '../mime/transfer/encodings.js';
 
 /** One step through the input. Unlike `streamParts`, it tells of containers and of the bytes between parts. */
 export interface Sighting {
@@ -50,10 +50,7 @@ class Log implements Sink {
 
   open(head: ParsedHead): void {
     const encoding = head.description.transferEncoding;
-    if (hasContent(head) && needsDecoding(encoding)) {
-      const decoder = createDecoder(encoding, (code, at) => head.reportContent(code, at));
-      this.#decoders.set(head, decoder);
-    }
+    if (hasContent(head) && needsDecoding(encoding)) this.#decoders.set(head, head.decoder(encoding));
     this.sightings.push({ type: 'open', head, raw: fromBinary(head.block), content: NO_BYTES });
   }
 

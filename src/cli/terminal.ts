@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { UNPRINTABLE } from '../mime/errors.js';
+import { printable } from '../mime/errors.js';
 import { ignore } from '../mime/puller.js';
 import { codeOf } from '../node/paths.js';
 
@@ -20,14 +20,6 @@ const ERASE_LINE = '\r\x1b[K';
 const MiB = 1024 * 1024;
 /** Anything smaller is over before a figure could be read. */
 const PROGRESS_FROM = 8 * MiB;
-
-/** Text in which whatever could steer a terminal, or reorder a line, is written as in JSON. */
-export function printable(text: string): string {
-  return text.replace(
-    new RegExp(`[${UNPRINTABLE}]`, 'gu'),
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
 
 /** Like `printable`, but keeps lines and tabs. */
 export function printableLines(text: string): string {

@@ -1,10 +1,11 @@
+import { printable } from '../mime/errors.js';
 import type { Defect } from '../mime/defects.js';
 import type { ParsedHead } from '../mime/parsed-head.js';
 import { type Command, readArguments } from './command.js';
 import { defectFinder } from './damage.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from './input.js';
 import { partNumber, type Sighting, survey } from './survey.js';
-import { printable, printableLines, type Terminal } from './terminal.js';
+import { printableLines, type Terminal } from './terminal.js';
 
 export const tree: Command = {
   synopsis: '[FILE]',

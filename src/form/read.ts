@@ -1,7 +1,7 @@
 import { isUtf8 } from '#platform';
 import type { Entity } from '../mime/entity.js';
 import type { StreamedPart } from '../mime/part.js';
-import { type ReadOptions, STREAM_LIMITS, TREE_LIMITS } from '../mime/read/options.js';
+import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { readTree } from '../mime/read/parse.js';
 import type { Source } from '../mime/read/source.js';
 import { PartStream } from '../mime/read/stream-parts.js';
@@ -30,8 +30,6 @@ export interface Form extends Iterable<Entity>, AsyncDisposable {
   dispose(): Promise<void>;
 }
 
-const FORM_STREAM_LIMITS = { ...STREAM_LIMITS, maxParts: TREE_LIMITS.maxParts };
-
 /** Reads multipart/form-data, another multipart, or a urlencoded body. Refuses what has two readings. */
 export async function parseForm(source: Source, options: FormReadOptions = {}): Promise<Form> {
   const converters = readConverters(options.converters);
@@ -44,7 +42,7 @@ export function streamForm(
   source: Source,
   options: FormReadOptions = {},
 ): AsyncIterableIterator<StreamedPart> {
-  return new PartStream({ source, options, limits: FORM_STREAM_LIMITS, profile: FORM_PROFILE });
+  return new PartStream({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE });
 }
 
 function formOf(root: Entity, converters: readonly Converter[]): Form {

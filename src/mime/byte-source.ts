@@ -21,7 +21,7 @@ export interface Body {
   /** The bytes of the body, in `encoding`. */
   readonly content: ByteSource;
   readonly encoding: string;
-  /** Frees what a store holds for this body, and for what was read below it. */
+  /** Frees what a store holds for this body. */
   dispose?(): Promise<void>;
 }
 

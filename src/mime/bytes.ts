@@ -3,7 +3,7 @@ import { allocate, encodeUtf8, toBinary } from '#platform';
 /** A Uint8Array that `Response` and `Blob` accept, in words that every version of TypeScript understands. */
 export type Bytes = ReturnType<Uint8Array['slice']>;
 
-export const TAB = 0x09;
+const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
 export const SPACE = 0x20;

@@ -1,12 +1,11 @@
 import { type Body, collect } from './byte-source.js';
 import { type Bytes, concat } from './bytes.js';
-import type { Report } from './defects.js';
 import { INSPECT, MimeError } from './errors.js';
 import type { Head } from './head.js';
 import { PartBase, summarize, textOf } from './part-base.js';
 import type { Part } from './part.js';
 import type { Codec } from './transfer/codec.js';
-import { codeAll, codeStream, createDecoder, needsDecoding } from './transfer/encodings.js';
+import { codeAll, codeStream, needsDecoding } from './transfer/encodings.js';
 
 /** A node of a MIME tree, from `parse` or a builder. It can be read any number of times. */
 export class Entity extends PartBase implements Part, AsyncDisposable {
@@ -97,10 +96,8 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 
   #decoder(): Codec | undefined {
-    const report: Report = (code, at) => {
-      this.head.reportContent(code, at);
-    };
-    return needsDecoding(this.body.encoding) ? createDecoder(this.body.encoding, report) : undefined;
+    const { encoding } = this.body;
+    return needsDecoding(encoding) ? this.head.decoder(encoding) : undefined;
   }
 
   #decode(chunks: readonly Uint8Array[]): Bytes {

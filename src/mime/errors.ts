@@ -75,11 +75,16 @@ export const INSPECT = /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom');
 /** For a character class. As literals, Unicode properties would be looked up at import, for over a millisecond. */
 export const UNPRINTABLE = '\\p{Cc}\\p{Bidi_Control}\\p{Zl}\\p{Zp}';
 
-/** Untrusted text for a message: quoted, short, and without control characters. */
-export function quote(value: unknown): string {
-  const text = String(value);
-  return JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text).replace(
+/** Text in which whatever could steer a terminal, or reorder a line, is written as in JSON. */
+export function printable(text: string): string {
+  return text.replace(
     new RegExp(`[${UNPRINTABLE}]`, 'gu'),
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+}
+
+/** Untrusted text for a message: quoted, short, and without control characters. */
+export function quote(value: unknown): string {
+  const text = String(value);
+  return printable(JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text));
 }

@@ -2,6 +2,8 @@ import { type Defect, type DefectCode, ignoreDefects } from './defects.js';
 import { describe, type Description, type Surroundings } from './headers/description.js';
 import type { Field } from './headers/fields.js';
 import { MimeHeaders } from './headers/headers.js';
+import type { Codec } from './transfer/codec.js';
+import { createDecoder } from './transfer/encodings.js';
 
 export const NO_DEFECTS: readonly Defect[] = /* @__PURE__ */ Object.freeze([]);
 
@@ -67,6 +69,11 @@ export abstract class Head {
   get label(): string | undefined {
     const label = this.description.parameters.get('charset');
     return label === '' ? undefined : label?.toLowerCase();
+  }
+
+  /** Undoes an encoding that `needsDecoding`, and records the damage that it meets as this entity's. */
+  decoder(encoding: string): Codec {
+    return createDecoder(encoding, (code, at) => this.reportContent(code, at));
   }
 
   abstract get defects(): readonly Defect[];

@@ -19,6 +19,8 @@ export interface NodeStream extends AsyncIterable<unknown> {
   readonly readableDidRead?: boolean;
 }
 
+export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
 export const ignore = (): undefined => undefined;
 
 export function has(value: unknown, key: PropertyKey): boolean {

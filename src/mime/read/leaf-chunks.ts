@@ -1,6 +1,5 @@
+import { DONE } from '../puller.js';
 import type { Codec } from '../transfer/codec.js';
-
-export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
 /** Why a streamed leaf is read: for the caller's own loop, or to collect all of it. */
 export type Purpose = 'iterating' | 'collecting';

@@ -1,8 +1,8 @@
 import { MimeError } from '../errors.js';
 import type { ParsedHead } from '../parsed-head.js';
 import type { StreamedPart } from '../part.js';
+import { DONE } from '../puller.js';
 import { Feed, type Setup, STEP_BYTES } from './feed.js';
-import { DONE } from './leaf-chunks.js';
 import { type ReadOptions, STREAM_LIMITS } from './options.js';
 import type { Sink } from './reading.js';
 import { openSource, type Source } from './source.js';

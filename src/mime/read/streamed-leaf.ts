@@ -7,7 +7,7 @@ import type { ParsedHead } from '../parsed-head.js';
 import { HeadView, jsonOf, PartBase, textOf } from '../part-base.js';
 import type { PartHead, StreamedPart } from '../part.js';
 import type { Codec } from '../transfer/codec.js';
-import { codeAll, createDecoder, needsDecoding } from '../transfer/encodings.js';
+import { codeAll, needsDecoding } from '../transfer/encodings.js';
 import { type Inbox, LeafChunks } from './leaf-chunks.js';
 
 /** What a leaf needs of the stream that it came from. */
@@ -101,12 +101,8 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
   }
 
   #decoder(): Codec | undefined {
-    const { head } = this;
-    const encoding = head.description.transferEncoding;
-    if (!needsDecoding(encoding)) return undefined;
-    return createDecoder(encoding, (code, at) => {
-      head.reportContent(code, at);
-    });
+    const encoding = this.transferEncoding;
+    return needsDecoding(encoding) ? this.head.decoder(encoding) : undefined;
   }
 
   claim(state: 'iterating' | 'collecting' | 'read'): void {

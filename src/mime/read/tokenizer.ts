@@ -1,7 +1,6 @@
 import { toBinary } from '#platform';
 import { CR, LF, SPACE, view } from '../bytes.js';
 import type { ParsedHead } from '../parsed-head.js';
-import { createDecoder } from '../transfer/encodings.js';
 import { Boundaries, type Frame, type LineEnd } from './boundaries.js';
 import { CarryOver } from './carry-over.js';
 import { boundaryError, PREAMBLE_SAMPLE, reportUnclosed, unclosedBodyError } from './endings.js';
@@ -241,9 +240,7 @@ export class Tokenizer implements Scanner {
   /** Outer delimiters cannot occur in decoded bytes, so they get a tokenizer of their own. */
   #encodedMessageScanner(head: ParsedHead): Scanner {
     const inner = new Tokenizer(this.#reading, this.#sink, head);
-    const decoder = createDecoder(head.description.transferEncoding, (code, at) => {
-      head.reportContent(code, at);
-    });
+    const decoder = head.decoder(head.description.transferEncoding);
     return {
       write(chunk) {
         inner.write(decoder.write(chunk));

@@ -1,8 +1,6 @@
 import { encodeUtf8 } from '#platform';
 import { MimeError } from '../errors.js';
-import { pull, type Puller, requireBytes } from '../puller.js';
-
-const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+import { DONE, pull, type Puller, requireBytes } from '../puller.js';
 
 export const toBytes = (chunk: unknown): Uint8Array =>
   typeof chunk === 'string' ? encodeUtf8(chunk) : requireBytes(chunk);

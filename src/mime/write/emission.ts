@@ -1,6 +1,6 @@
 import { fromBinary } from '#platform';
 import type { ByteSource } from '../byte-source.js';
-import { ignore, Interrupter, pull, type Puller } from '../puller.js';
+import { DONE, ignore, Interrupter, pull, type Puller } from '../puller.js';
 import { chunksOf, startPass } from './flow.js';
 import { Gatherer } from './gatherer.js';
 import {
@@ -51,7 +51,7 @@ export class Emission implements AsyncIterableIterator<Uint8Array> {
   return(): Promise<IteratorResult<Uint8Array>> {
     this.#isClosed = true;
     this.#stop(CLOSED);
-    return Promise.resolve({ done: true, value: undefined });
+    return Promise.resolve(DONE);
   }
 
   readonly #onAbort = (): void => {

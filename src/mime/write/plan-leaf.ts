@@ -8,7 +8,7 @@ import { ParsedBody } from '../parsed-body.js';
 import { ParsedHead } from '../parsed-head.js';
 import { Base64Encoder, base64Size } from '../transfer/base64-encoder.js';
 import type { Codec } from '../transfer/codec.js';
-import { codeAll, codeStream, createDecoder, needsDecoding } from '../transfer/encodings.js';
+import { codeAll, codeStream, needsDecoding } from '../transfer/encodings.js';
 import { type Domain, domainOf, LineChecker } from '../transfer/line-checker.js';
 import { QuotedPrintableEncoder } from '../transfer/quoted-printable-encoder.js';
 import { checkContent, collisionGuard } from './boundary.js';
@@ -65,7 +65,7 @@ export function verbatim(source: ByteSource, place: Place, isEncoded = false): P
 /** A body without its transfer encoding. Damage in it is reported to its head, as on any other read. */
 export function decoded({ content: source, encoding }: Body, head: Head): ByteSource {
   if (!needsDecoding(encoding)) return source;
-  const decoder = (): Codec => createDecoder(encoding, (code, at) => head.reportContent(code, at));
+  const decoder = (): Codec => head.decoder(encoding);
   if (source.chunks) return new MemorySource(codeAll(decoder(), source.chunks));
   return {
     size: undefined,
