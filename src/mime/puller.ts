@@ -19,7 +19,7 @@ export interface NodeStream extends AsyncIterable<unknown> {
   readonly readableDidRead?: boolean;
 }
 
-export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+export const DONE: IteratorReturnResult<undefined> = { value: undefined, done: true };
 
 export const ignore = (): undefined => undefined;
 

@@ -1,7 +1,8 @@
-import { Buffer, isUtf8 as isUtf8Natively } from 'node:buffer';
+import { Buffer, isAscii, isUtf8 as isUtf8Natively } from 'node:buffer';
 import iconv from 'iconv-lite';
 import libmime from 'libmime';
 import type { Platform } from './seam.js';
+import { VectorSearch } from './vector-search.js';
 
 /** The methods behind `toString` and `write`. They take any Uint8Array, which saves a Buffer on each call. */
 interface NativeMethods {
@@ -22,6 +23,15 @@ export const allocate: Platform['allocate'] = (size) => plain(Buffer.allocUnsafe
 export const indexOfBytes: Platform['indexOfBytes'] = (bytes, needle, from) =>
   indexOf.call(bytes, needle, from);
 
+/** Set up on first use; false if that is not possible. */
+let vectors: VectorSearch | false | undefined;
+
+/** Node's own search slows down severalfold on near misses, and on short needles whose first byte is common. */
+export const indexOfFarBytes: Platform['indexOfFarBytes'] = (bytes, needle, from) => {
+  vectors ??= VectorSearch.create() ?? false;
+  return vectors ? vectors.indexOf(bytes, needle, from) : indexOfBytes(bytes, needle, from);
+};
+
 export const indexOfByte: Platform['indexOfByte'] = (bytes, byte, from) => indexOf.call(bytes, byte, from);
 
 export const toBinary: Platform['toBinary'] = (bytes, start, end) => latin1Slice.call(bytes, start, end);
@@ -40,6 +50,8 @@ export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) 
 export const encodeUtf8: Platform['encodeUtf8'] = (text) => plain(Buffer.from(text));
 
 export const isUtf8: Platform['isUtf8'] = isUtf8Natively;
+
+export const isAsciiBytes: Platform['isAsciiBytes'] = isAscii;
 
 export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
   base64Slice.call(bytes, start, end);

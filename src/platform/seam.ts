@@ -7,6 +7,8 @@ export interface Platform {
   allocate(size: number): Uint8Array;
   /** The first index of `needle` at or after `from`, or -1. */
   indexOfBytes(bytes: Uint8Array, needle: Uint8Array, from: number): number;
+  /** The same where a match is likely far off, for a needle of 3 to 128 bytes that never changes. */
+  indexOfFarBytes(bytes: Uint8Array, needle: Uint8Array, from: number): number;
   /** The first index of `byte` at or after `from`, or -1. */
   indexOfByte(bytes: Uint8Array, byte: number, from: number): number;
 
@@ -19,6 +21,7 @@ export interface Platform {
   decodeUtf8Range(bytes: Uint8Array, start: number, end: number): string;
   encodeUtf8(text: string): Uint8Array;
   isUtf8(bytes: Uint8Array): boolean;
+  isAsciiBytes(bytes: Uint8Array): boolean;
 
   /** Padded, on one line, as a binary string. */
   encodeBase64(bytes: Uint8Array, start: number, end: number): string;

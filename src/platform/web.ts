@@ -22,6 +22,8 @@ export const indexOfBytes: Platform['indexOfBytes'] = (bytes, needle, from) => {
   return -1;
 };
 
+export const indexOfFarBytes: Platform['indexOfFarBytes'] = indexOfBytes;
+
 /** Few enough arguments for any engine's stack. */
 const CODES_PER_CALL = 8192;
 
@@ -59,6 +61,8 @@ export const isUtf8: Platform['isUtf8'] = (bytes) => {
     return false;
   }
 };
+
+export const isAsciiBytes: Platform['isAsciiBytes'] = (bytes) => bytes.every((byte) => byte < 0x80);
 
 export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
   btoa(toBinary(bytes, start, end));

@@ -1,10 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parse, parseForm, part } from '../../src/index.js';
-import { DelimiterSearch } from '../../src/mime/read/delimiter-search.js';
-import { runsOf } from '../../src/mime/read/needle-runs.js';
-import { rulesOut } from '../../src/mime/read/needle-sampler.js';
-import { QuickHeads } from '../../src/mime/read/quick-heads.js';
+import { parse, parseForm, part, streamParts } from '../../src/index.js';
+import { NO_SURROUNDINGS } from '../../src/mime/head.js';
+import { describe } from '../../src/mime/headers/description.js';
+import { QuickHeads, usualBodyDescription } from '../../src/mime/read/quick-heads.js';
 import { usualFormHead } from '../../src/mime/write/form-head.js';
 import { writeFields } from '../../src/mime/write/head-writer.js';
 import { topPlace, withinMultipart } from '../../src/mime/write/place.js';
@@ -14,64 +13,76 @@ import { check, chunkings, optional, textOf, trickyText } from './check.js';
 
 const codeOf = (error) => ({ code: error.code ?? expect.fail(error.stack) });
 
-it('DelimiterSearch finds what indexOf finds, before and after it starts to sample', () => {
-  const cases = fc.stringMatching(/^[ab-]{1,12}$|^[a-h-]{13,70}$/, { size: 'max' }).chain((boundary) => {
-    const needle = `\n--${boundary}`;
-    const nearMisses = [needle.slice(0, -1), needle.slice(1), `\n-x${boundary}`, needle.slice(0, 9)];
-    const text = textOf([needle, ...nearMisses, ...'x-\n', 'xyz'], [2, 41], 25);
-    return fc.tuple(fc.constant(needle), fc.array(text, { minLength: 1, maxLength: 3 }));
-  });
+it('a chunk that ends in the start of a delimiter is read as if it did not end there', () => {
+  const starts = ['\r', '\n', '\r\n', '\r\n-', '\r\n--', '\r\n--ed', '\r\n--edge', '\n--edge', '\r\n--edge-'];
+  const contents = textOf([...starts, ...'x- ', 'ge', '\r\n--edge\r\n\r\n', '\r\n--edgy\r\n\r\n']);
+  const inner = 'Content-Type: multipart/mixed; boundary=edgy\r\n\r\n--edgy\r\n';
+  const outline = (root) =>
+    Array.from(root.walk(), ({ entity }) => [binary(entity.bytesSync()), entity.defects]);
   return check(
-    fc.property(cases, fc.boolean(), fc.nat(7), ([needle, texts], isWarm, offset) => {
-      const search = new DelimiterSearch(bytesOf(needle));
-      if (isWarm) for (let count = 0; count < 4; count++) search.find(bytesOf('-x'.repeat(32_768)), 0);
-      for (const text of texts) {
-        const bytes = bytesOf(' '.repeat(offset) + text).subarray(offset);
-        let from = 0;
-        for (let match; (match = text.indexOf(needle, from)) >= 0; from = match + 1) {
-          expect(search.find(bytes, from)).toBe(match);
+    fc.asyncProperty(
+      contents,
+      fc.constantFrom('', inner),
+      fc.constantFrom('mixed', 'form-data'),
+      async (content, head, subtype) => {
+        const bytes = bytesOf(`--edge\r\n${head}\r\n${content}\r\n--edge--`);
+        const options = { contentType: `multipart/${subtype}; boundary=edge` };
+        const whole = await parse(bytes, options).then(outline, codeOf);
+        for (let at = 1; at < bytes.length; at++) {
+          const halves = [bytes.subarray(0, at), bytes.subarray(at)];
+          expect(await parse(halves, options).then(outline, codeOf)).toEqual(whole);
         }
-        // With no match left, it must point at one that the end cuts off, and may point at any late LF.
-        const feed = text.lastIndexOf('\n');
-        const isLate = feed >= from && text.length - feed < needle.length;
-        const allowed = isLate ? [feed, ...(needle.startsWith(text.slice(feed)) ? [] : [-1])] : [-1];
-        expect(allowed).toContain(search.find(bytes, from));
-      }
+      },
+    ),
+    60,
+  );
+});
+
+it('a streamed text that is taken whole from its chunk is the text that the tree decodes', () => {
+  const heads = fc.constantFrom(
+    'Content-Disposition: form-data; name="a"',
+    'Content-Type: text/plain; charset=UTF-8',
+    'Content-Type: text/plain; charset=utf-16le',
+    'Content-Type: text/plain; charset=utf-7',
+    'Content-Transfer-Encoding: quoted-printable',
+  );
+  const contents = textOf(
+    ['a', '+AOk-', '=41', '\xe9', '\xc3\xa9', '\xef\xbb\xbf', '\x1b$B', '\0'],
+    [700],
+    3,
+  );
+  const parts = fc.array(fc.tuple(heads, contents, fc.constantFrom(1, 3)), { minLength: 1 });
+  const textsOf = async (leaves) => {
+    const texts = [];
+    for await (const leaf of leaves) texts.push([await leaf.text(), leaf.defects]);
+    return texts;
+  };
+  return check(
+    fc.asyncProperty(fc.constantFrom('form-data', 'mixed'), parts, async (subtype, list) => {
+      const body = list.map(([head, content, count]) => `--b\r\n${head}\r\n\r\n${content}\r\n`.repeat(count));
+      const bytes = bytesOf(`${body.join('')}--b--`);
+      const options = { contentType: `multipart/${subtype}; boundary=b` };
+      expect(await textsOf(streamParts(bytes, options))).toEqual(
+        await textsOf((await parse(bytes, options)).leaves()),
+      );
     }),
   );
 });
 
-it('sampling rules a needle out exactly where indexOf finds none', () => {
-  const boundaries = fc.stringMatching(/^-{0,30}[a-zA-Z0-9]{7,40}$/, { size: 'max' });
-  // Lengths on both sides of where lanes begin, with the needle anywhere, at either end, or nowhere.
-  const lengths = fc.oneof(fc.integer({ min: 1024, max: 1400 }), fc.integer({ min: 32_700, max: 33_200 }));
-  const places = fc.oneof(fc.nat(33_200), fc.integer({ min: -200, max: 200 }), fc.constant(undefined));
+it('usualBodyDescription says what the general description says', () => {
+  const types = fc.tuple(
+    fc.constantFrom('multipart/mixed', 'multipart/form-data', 'Multipart/Mixed', 'text/plain'),
+    fc.constantFrom('; boundary=', ';boundary=', '; Boundary='),
+    textOf([...'aZ0_.+-', '--', ' ', '"', '=?', ';a=b'], [80], 3),
+  );
   return check(
-    fc.property(
-      boundaries,
-      lengths,
-      fc.nat(100),
-      fc.boolean(),
-      fc.array(places, { minLength: 20 }),
-      (boundary, length, from, isNasty, all) => {
-        const needle = `\n--${boundary}`;
-        const table = runsOf(bytesOf(needle));
-        fc.pre(table !== undefined);
-        const nearMisses = Array.from(needle, (_, at) => `${needle.slice(0, at)}#${needle.slice(at + 1)}`);
-        const filler = ''.padEnd(
-          length,
-          isNasty ? nearMisses.join('') : `\0\0\0\0${' '.repeat(900)}${nearMisses[4]}`,
-        );
-        for (const place of all) {
-          const bytes = Buffer.from(filler, 'latin1');
-          if (place !== undefined) bytes.write(needle, (place + length) % length, 'latin1');
-          const isAbsent = bytes.indexOf(needle, from) < 0;
-          const verdict = rulesOut(bytes, from, table);
-          // It may also decline for a match that starts just before `from`.
-          if (!isAbsent || bytes.indexOf(needle) < 0) expect(verdict).toBe(isAbsent);
-        }
-      },
-    ),
+    fc.property(types, (pieces) => {
+      const value = pieces.join('');
+      const usual = usualBodyDescription(value);
+      fc.pre(usual !== undefined);
+      const surroundings = { ...NO_SURROUNDINGS, report: (code) => expect.fail(code) };
+      expect(usual).toEqual(describe([{ name: 'Content-Type', value }], surroundings));
+    }),
   );
 });
 

@@ -3,7 +3,7 @@ import { CR, HYPHEN, isBlank, LF } from '../bytes.js';
 import { trimBlanks } from '../headers/fields.js';
 import type { ParsedHead } from '../parsed-head.js';
 import { LONGEST_LINE } from '../transfer/codec.js';
-import { DelimiterSearch } from './delimiter-search.js';
+import { DelimiterSearch, LONGEST_NEEDLE } from './delimiter-search.js';
 import type { Reading } from './reading.js';
 import { TextWindow } from './text-window.js';
 
@@ -83,7 +83,7 @@ export class Boundaries {
   find(bytes: Uint8Array, from: number): number {
     const frame = this.innermost;
     if (!frame) return -1;
-    frame.needle ||= `\n--${this.#commonStart()}`;
+    frame.needle ||= `\n--${this.#commonStart()}`.slice(0, LONGEST_NEEDLE);
     const near = this.window.indexOf(bytes, frame.needle, from);
     return near >= 0
       ? near
@@ -94,6 +94,17 @@ export class Boundaries {
   knownAfterFind(bytes: Uint8Array, at: number): number {
     const length = (this.innermost?.needle.length ?? 1) - 1;
     return at + length <= bytes.length ? length : 0;
+  }
+
+  /** Whether the end of a chunk, held back from `start` as the beginning of a delimiter, is shown by `next` to be none. */
+  breaksOff(held: Uint8Array, start: number, end: number, next: Uint8Array): boolean {
+    const needle = this.innermost?.needle ?? '';
+    const matched = end - start - (held[start] === CR ? 1 : 0);
+    // Only a boundary that holds a CR gets here, and that CR may start a delimiter of its own.
+    if (matched > 0 && held[end - 1] === CR) return false;
+    const length = Math.min(needle.length - matched, next.length);
+    for (let at = 0; at < length; at++) if (next[at] !== needle.charCodeAt(matched + at)) return true;
+    return false;
   }
 
   /** Whether the line at `at` starts with the innermost delimiter, whatever follows. */

@@ -59,11 +59,11 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
       const chunk = inbox.shift();
       if (chunk) {
         const value = this.#decoder ? this.#decoder.write(chunk) : chunk;
-        if (value.length > 0) return { done: false, value };
+        if (value.length > 0) return { value, done: false };
       } else if (inbox.ended) {
         this.#progress = 'done';
         const value = this.#decoder?.end();
-        return value?.length ? { done: false, value } : DONE;
+        return value?.length ? { value, done: false } : DONE;
       } else {
         const waiting = inbox.supply.advance();
         if (waiting) return waiting;

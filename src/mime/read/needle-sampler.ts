@@ -1,58 +1,98 @@
-import { rulesOutNearMisses } from './near-misses.js';
-import { matchesAround, type NeedleRuns } from './needle-runs.js';
-
 /** Memory serves four long lanes faster than one, but short ones only confuse its reading ahead. */
 const BYTES_FOR_LANES = 32 * 1024;
+/** Random bytes call for a closer look in every 32 KiB. Text calls for many more, and has quicker ways. */
+const BYTES_PER_LOOK = 4096;
+const FREE_LOOKS = 4;
 
 /**
- * True only if the needle is not in `bytes` at or after `from`, which it shows without touching most of them.
- *
- * The needle holds `stride` different runs of four bytes in a row, so reading one run in every `stride` bytes
- * cannot miss it. Only a run that is one of the needle's own calls for a closer look.
+ * Shows that a needle is absent without reading most of the bytes. A needle holds `stride` pairs of neighbouring
+ * bytes, so reading one pair in every `stride` bytes cannot miss it. Only one of its own pairs calls for a closer look.
  */
-export function rulesOut(bytes: Uint8Array, from: number, table: NeedleRuns): boolean {
-  const { stride } = table;
-  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const last = bytes.length - 4;
-  const steps = Math.floor((last - from) / (4 * stride));
-  // Each step takes four samples, `gap` apart: one from each quarter of the chunk, or four in a row.
-  const inLanes = last - from >= BYTES_FOR_LANES;
-  const gap = inLanes ? steps * stride : stride;
-  const step = inLanes ? stride : 4 * stride;
-  let looks = 0;
-  for (let at = from; (at = nextHit(words, table, at, from + steps * step, gap, step)) >= 0; at += step) {
-    // Once one step in four calls for a closer look, the chunk is taken to be full of near misses.
-    if (4 * (++looks - 8) * step > at - from) return rulesOutNearMisses(bytes, words, from, table);
-    for (let lane = 0; lane < 4; lane++)
-      if (matchesAround(bytes, words, at + lane * gap, table)) return false;
+export class NeedleSampler {
+  readonly #needle: Uint8Array;
+  /** For each slot, where the needle's last pair with that slot ends; 0 if it has none. */
+  readonly #ends = new Uint8Array(1 << 15);
+  /** For each such end, that of the pair before it with the same slot, or 0. */
+  readonly #earlier: number[] = [0];
+
+  /** The needle has 2 to 256 bytes. */
+  constructor(needle: Uint8Array) {
+    this.#needle = needle;
+    for (let end = 1; end < needle.length; end++) {
+      const slot = slotAt(needle, end - 1);
+      this.#earlier.push(this.#ends[slot] as number);
+      this.#ends[slot] = end;
+    }
   }
-  for (let at = from + 4 * steps * stride; at <= last; at += stride) {
-    if (matchesAround(bytes, words, at, table)) return false;
+
+  /** True only if the needle is not in `bytes` at or after `from`. Gives up where its pairs are common. */
+  rulesOut(bytes: Uint8Array, from: number): boolean {
+    const stride = this.#needle.length - 1;
+    const range = bytes.length - 1 - from;
+    const steps = (range / (4 * stride)) | 0;
+    // Each step takes four samples, `gap` apart: one from each quarter of the range, or four in a row.
+    const gap = range < BYTES_FOR_LANES ? stride : steps * stride;
+    const step = range < BYTES_FOR_LANES ? 4 * stride : stride;
+    let looks = -FREE_LOOKS;
+    for (
+      let at = from;
+      (at = nextHit(bytes, this.#ends, at, from + steps * step, gap, step)) >= 0;
+      at += step
+    ) {
+      if (++looks * BYTES_PER_LOOK * step > (at - from) * 4 * stride) return false;
+      for (let lane = 0; lane < 4; lane++) if (this.#isInMatch(bytes, at + lane * gap)) return false;
+    }
+    for (let at = from + 4 * steps * stride; at < bytes.length - 1; at += stride)
+      if (this.#isInMatch(bytes, at)) return false;
+    return true;
   }
-  return true;
+
+  /** False only if `bytes`, of which there are two or more, do not end in the start of the needle. */
+  mayBeCutOff(bytes: Uint8Array): boolean {
+    const last = bytes.length - 1;
+    return this.#ends[slotAt(bytes, last - 1)] !== 0 || bytes[last] === this.#needle[0];
+  }
+
+  /** The closer look: whether the pair at `at` is part of a match. */
+  #isInMatch(bytes: Uint8Array, at: number): boolean {
+    const needle = this.#needle;
+    for (let end = this.#ends[slotAt(bytes, at)] as number; end > 0; end = this.#earlier[end] as number) {
+      const start = at + 1 - end;
+      if (start < 0 || start + needle.length > bytes.length) continue;
+      let matched = 0;
+      while (matched < needle.length && bytes[start + matched] === needle[matched]) matched++;
+      if (matched === needle.length) return true;
+    }
+    return false;
+  }
 }
 
-/** The first of the next four samples among which is one of the needle's runs, or -1. `| 0` spares overflow checks. */
+function slotAt(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] as number) << 7) ^ (bytes[at + 1] as number);
+}
+
+/**
+ * The first of the next four samples among which is a pair of the needle, or -1. The fewer instructions a step has,
+ * the more loads are under way at once, so `slotAt` is written out, and `| 0` spares the checks for overflow.
+ */
 function nextHit(
-  words: DataView,
-  table: NeedleRuns,
+  bytes: Uint8Array,
+  ends: Uint8Array,
   from: number,
   end: number,
   apart: number,
   step: number,
 ): number {
-  const { multiplier, runs } = table;
-  for (let at = from | 0, gap = apart | 0, stop = end | 0; at < stop; at = (at + step) | 0) {
-    const first = words.getInt32(at, true);
-    const second = words.getInt32((at + gap) | 0, true);
-    const third = words.getInt32((at + gap + gap) | 0, true);
-    const fourth = words.getInt32((at + gap + gap + gap) | 0, true);
-    const isHit =
-      runs[Math.imul(first, multiplier) >>> 21] === first ||
-      runs[Math.imul(second, multiplier) >>> 21] === second ||
-      runs[Math.imul(third, multiplier) >>> 21] === third ||
-      runs[Math.imul(fourth, multiplier) >>> 21] === fourth;
-    if (isHit) return at;
+  for (let at = from | 0, stop = end | 0, gap = apart | 0; at < stop; at = (at + step) | 0) {
+    const second = (at + gap) | 0;
+    const third = (second + gap) | 0;
+    const fourth = (third + gap) | 0;
+    const hits =
+      (ends[((bytes[at] as number) << 7) ^ (bytes[(at + 1) | 0] as number)] as number) |
+      (ends[((bytes[second] as number) << 7) ^ (bytes[(second + 1) | 0] as number)] as number) |
+      (ends[((bytes[third] as number) << 7) ^ (bytes[(third + 1) | 0] as number)] as number) |
+      (ends[((bytes[fourth] as number) << 7) ^ (bytes[(fourth + 1) | 0] as number)] as number);
+    if (hits !== 0) return at;
   }
   return -1;
 }

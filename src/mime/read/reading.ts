@@ -3,6 +3,7 @@ import type { DefectCode } from '../defects.js';
 import type { MimeError } from '../errors.js';
 import type { ParsedHead, ReadContext } from '../parsed-head.js';
 import { checkOptions, FORM_HEADER_BYTES, type Limits, type ReadOptions, resolveLimits } from './options.js';
+import type { TextWindow } from './text-window.js';
 
 /** Takes bytes in chunks. */
 export interface Scanner {
@@ -13,8 +14,11 @@ export interface Scanner {
 /** Hears of everything in the input, in order. Each byte is in one head's block, one content or one delimiter. */
 export interface Sink {
   open(head: ParsedHead): void;
-  /** A leaf's content, an encoded message's, or a multipart's text outside its parts; never decoded. */
-  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number): void;
+  /**
+   * A leaf's content, an encoded message's, or a multipart's text outside its parts; never decoded.
+   * `window` may hold it as text already, until this call returns.
+   */
+  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number, window?: TextWindow): void;
   /** Both are binary strings. */
   delimiter?(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void;
   close(head: ParsedHead): void;

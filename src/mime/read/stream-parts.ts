@@ -7,6 +7,7 @@ import { type ReadOptions, STREAM_LIMITS } from './options.js';
 import type { Sink } from './reading.js';
 import { openSource, type Source } from './source.js';
 import { StreamedLeaf, type Supply } from './streamed-leaf.js';
+import type { TextWindow } from './text-window.js';
 
 /**
  * Yields the leaves at any depth, in document order, reading the source only as fast as they are read.
@@ -42,7 +43,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
   next(): Promise<IteratorResult<StreamedPart>> {
     // Most parts are in the queue already, and need no async function.
     const leaf = this.#finished || this.#feed?.reading.options.signal?.aborted ? undefined : this.#take();
-    return leaf ? Promise.resolve({ done: false, value: leaf }) : this.#nextFromSource();
+    return leaf ? Promise.resolve({ value: leaf, done: false }) : this.#nextFromSource();
   }
 
   #take(): StreamedLeaf | undefined {
@@ -55,7 +56,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
       while (!this.#finished) {
         this.checkSignal();
         const leaf = this.#take();
-        if (leaf) return { done: false, value: leaf };
+        if (leaf) return { value: leaf, done: false };
         this.#queue = [];
         this.#taken = 0;
         if (this.#feed?.done && !this.#failure) break;
@@ -114,8 +115,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     }
   }
 
-  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
-    if (head.kind === 'leaf') this.#receiving?.push(bytes, start, end);
+  content(head: ParsedHead, bytes: Uint8Array, start: number, end: number, window?: TextWindow): void {
+    if (head.kind === 'leaf') this.#receiving?.push(bytes, start, end, window);
   }
 
   close(head: ParsedHead): void {

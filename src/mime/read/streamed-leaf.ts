@@ -9,6 +9,7 @@ import type { PartHead, StreamedPart } from '../part.js';
 import type { Codec } from '../transfer/codec.js';
 import { codeAll, needsDecoding } from '../transfer/encodings.js';
 import { type Inbox, LeafChunks } from './leaf-chunks.js';
+import type { TextWindow } from './text-window.js';
 
 /** What a leaf needs of the stream that it came from. */
 export interface Supply {
@@ -28,6 +29,8 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
   #chunk: Uint8Array | undefined;
   #start = 0;
   #end = 0;
+  /** That range as text, where it came for free. */
+  #ascii: string | undefined;
   #more: Uint8Array[] | undefined;
   ended = false;
   #state: 'unread' | 'iterating' | 'collecting' | 'read' | 'passed' = 'unread';
@@ -56,7 +59,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     };
   }
 
-  push(chunk: Uint8Array, start: number, end: number): void {
+  push(chunk: Uint8Array, start: number, end: number, window: TextWindow | undefined): void {
     if (this.#state === 'passed' || this.#state === 'read') return;
     if (this.#chunk || this.#more?.length) {
       (this.#more ??= []).push(view(chunk, start, end));
@@ -64,6 +67,10 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
       this.#chunk = chunk;
       this.#start = start;
       this.#end = end;
+      this.#ascii =
+        this.#state === 'unread' && this.filename === undefined
+          ? window?.asciiOf(chunk, start, end)
+          : undefined;
     }
   }
 
@@ -75,7 +82,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
   pass(): void {
     if (this.#state === 'collecting') return;
     this.#state = 'passed';
-    this.#chunk = this.#more = undefined;
+    this.#chunk = this.#ascii = this.#more = undefined;
   }
 
   /** Drops the rest, for a reader that has stopped. */
@@ -137,8 +144,9 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     if (!this.ended || !this.#chunk || this.#more || needsDecoding(head.description.transferEncoding))
       return undefined;
     if ((head.label ?? UTF_8) !== UTF_8) return undefined;
-    const text = decodeUtf8Range(this.#chunk, this.#start, this.#end);
-    if (text.includes('\ufffd') || text.charCodeAt(0) === 0xfeff) return undefined;
+    const text = this.#ascii ?? decodeUtf8Range(this.#chunk, this.#start, this.#end);
+    if (this.#ascii === undefined && (text.includes('\ufffd') || text.charCodeAt(0) === 0xfeff))
+      return undefined;
     this.claim('read');
     this.supply.checkMemory(head, this.#end - this.#start);
     this.#chunk = undefined;

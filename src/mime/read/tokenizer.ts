@@ -2,7 +2,7 @@ import { toBinary } from '#platform';
 import { CR, LF, SPACE, view } from '../bytes.js';
 import type { ParsedHead } from '../parsed-head.js';
 import { Boundaries, type Frame, type LineEnd } from './boundaries.js';
-import { CarryOver } from './carry-over.js';
+import { CarryOver, type Consumer } from './carry-over.js';
 import { boundaryError, PREAMBLE_SAMPLE, reportUnclosed, unclosedBodyError } from './endings.js';
 import { HeadReader } from './head-reader.js';
 import type { Reading, Scanner, Sink } from './reading.js';
@@ -18,12 +18,12 @@ import {
  * The one tokenizer: chunks go in, and events come out to a sink. It does no I/O, and keeps one stack of
  * open boundaries, so each byte is scanned once at any depth.
  */
-export class Tokenizer implements Scanner {
+export class Tokenizer implements Scanner, Consumer {
   readonly #reading: Reading;
   readonly #sink: Sink;
   readonly #boundaries: Boundaries;
   readonly #heads: HeadReader;
-  readonly #input = new CarryOver((bytes, start, base, last) => this.#consume(bytes, start, base, last));
+  readonly #input = new CarryOver(this);
   /** The transfer-encoded message whose decoded bytes this tokenizer reads, if any. */
   readonly #outer: ParsedHead | undefined;
   /** The innermost open entity. */
@@ -96,7 +96,7 @@ export class Tokenizer implements Scanner {
     this.#closeUpTo(this.#outer, offset);
   }
 
-  #consume(bytes: Uint8Array, start: number, base: number, last: boolean): number {
+  consume(bytes: Uint8Array, start: number, base: number, last: boolean): number {
     this.#base = base;
     this.#stalled = false;
     let at = start;
@@ -107,6 +107,20 @@ export class Tokenizer implements Scanner {
       else at = this.#readCounted(open, bytes, at, this.#counted);
     } while (!(this.#stalled as boolean));
     return at;
+  }
+
+  settle(bytes: Uint8Array, start: number, end: number, base: number, next: Uint8Array): boolean {
+    const open = this.#open;
+    if (
+      !open ||
+      this.#expectsHead ||
+      this.#atBodyStart ||
+      !this.#boundaries.breaksOff(bytes, start, end, next)
+    )
+      return false;
+    this.#base = base;
+    this.#content(open, bytes, start, end);
+    return true;
   }
 
   #offsetAt(index: number): number {
@@ -146,8 +160,8 @@ export class Tokenizer implements Scanner {
       const verdict = boundaries.test(bytes, line, lineEnd, last, known);
       if (
         verdict !== 'yes' &&
-        endsAtDelimiterStart(open, this.#reading) &&
-        boundaries.startsLine(bytes, line)
+        boundaries.startsLine(bytes, line) &&
+        endsAtDelimiterStart(open, this.#reading)
       ) {
         this.#content(open, bytes, start, line - lineEnd);
         this.#closeUpTo(open.parent, 0);
@@ -200,7 +214,7 @@ export class Tokenizer implements Scanner {
     this.#size += end - start;
     if (open.kind === 'leaf') this.#reading.checkSize(open, this.#size);
     else if (!this.#delegate) this.#checkFraming(open, view(bytes, start, end), this.#offsetAt(start));
-    this.#sink.content(open, bytes, start, end);
+    this.#sink.content(open, bytes, start, end, this.#boundaries.window);
     this.#delegate?.write(view(bytes, start, end));
   }
 
