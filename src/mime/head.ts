@@ -67,8 +67,7 @@ export abstract class Head {
   }
 
   get label(): string | undefined {
-    const label = this.description.parameters.get('charset');
-    return label === '' ? undefined : label?.toLowerCase();
+    return this.description.label;
   }
 
   /** Undoes an encoding that `needsDecoding`, and records the damage that it meets as this entity's. */

@@ -105,7 +105,7 @@ export class ParsedHead extends Head {
   }
 
   override get label(): string | undefined {
-    return super.label ?? (this.isField ? this.formCharset : undefined);
+    return this.description.label ?? (this.isField ? this.formCharset : undefined);
   }
 
   get defects(): readonly Defect[] {

@@ -1,4 +1,4 @@
-import { Buffer, isAscii, isUtf8 as isUtf8Natively } from 'node:buffer';
+import { Buffer, isUtf8 as isUtf8Natively } from 'node:buffer';
 import iconv from 'iconv-lite';
 import libmime from 'libmime';
 import type { Platform } from './seam.js';
@@ -50,8 +50,6 @@ export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) 
 export const encodeUtf8: Platform['encodeUtf8'] = (text) => plain(Buffer.from(text));
 
 export const isUtf8: Platform['isUtf8'] = isUtf8Natively;
-
-export const isAsciiBytes: Platform['isAsciiBytes'] = isAscii;
 
 export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
   base64Slice.call(bytes, start, end);

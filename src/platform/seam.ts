@@ -21,7 +21,6 @@ export interface Platform {
   decodeUtf8Range(bytes: Uint8Array, start: number, end: number): string;
   encodeUtf8(text: string): Uint8Array;
   isUtf8(bytes: Uint8Array): boolean;
-  isAsciiBytes(bytes: Uint8Array): boolean;
 
   /** Padded, on one line, as a binary string. */
   encodeBase64(bytes: Uint8Array, start: number, end: number): string;

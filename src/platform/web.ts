@@ -62,8 +62,6 @@ export const isUtf8: Platform['isUtf8'] = (bytes) => {
   }
 };
 
-export const isAsciiBytes: Platform['isAsciiBytes'] = (bytes) => bytes.every((byte) => byte < 0x80);
-
 export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
   btoa(toBinary(bytes, start, end));
 

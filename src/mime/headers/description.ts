@@ -11,6 +11,8 @@ import { decodeParameters } from './parameters.js';
 export interface Description {
   readonly mediaType: string;
   readonly parameters: ReadonlyMap<string, string>;
+  /** The charset parameter, in lower case. */
+  readonly label: string | undefined;
   readonly disposition: string | undefined;
   readonly name: string | undefined;
   readonly filename: string | undefined;
@@ -43,15 +45,22 @@ export const MEDIA_TYPE = /^[\w!#$%&'*+.^`{|}~-]+\/[\w!#$%&'*+.^`{|}~-]+$/;
 const DESCRIBING = /^content-(?:type|disposition|transfer-encoding|id)$/i;
 const DECISIVE_PARAMETER = /^(?:boundary|name|filename)$/;
 
-/** A description with nothing but a form's three facts. */
+export function labelAmong(parameters: ReadonlyMap<string, string>): string | undefined {
+  const label = parameters.get('charset');
+  return label === '' ? undefined : label?.toLowerCase();
+}
+
+/** A description with little but a form's three facts. No charset is among `parameters`. */
 export function simpleDescription(
   mediaType: string,
   name: string | undefined,
   filename: string | undefined,
+  parameters = NO_PARAMETERS,
 ): Description {
   return {
     mediaType,
-    parameters: NO_PARAMETERS,
+    parameters,
+    label: undefined,
     disposition: name === undefined ? undefined : 'form-data',
     name,
     filename,
@@ -95,6 +104,7 @@ export function describe(fields: readonly Field[], around: Surroundings): Descri
   return {
     mediaType,
     parameters,
+    label: labelAmong(parameters),
     disposition: disposition?.value === '' ? undefined : disposition?.value,
     name: dispositionParameters.get('name'),
     filename: lacksFilename ? (parameters.get('name') ?? filename) : filename,

@@ -40,9 +40,12 @@ export function splitFields(block: string, start: number): Field[] {
   return fields;
 }
 
+function isSpace(code: number): boolean {
+  return isBlank(code) || code === 0x0d || code === 0x0a;
+}
+
 /** `trim` would also take 0xA0, which in a binary string may be half of a character. */
 export function trimBlanks(text: string): string {
-  const isSpace = (code: number): boolean => isBlank(code) || code === 0x0d || code === 0x0a;
   let start = 0;
   let end = text.length;
   while (start < end && isSpace(text.charCodeAt(start))) start++;

@@ -16,10 +16,10 @@ export type LineEnd = 0 | 1 | 2;
 /** An open multipart. */
 export interface Frame {
   readonly head: ParsedHead;
-  /** Two hyphens and the boundary; undefined until the first delimiter line supplies a missing one. */
-  delimiter: Uint8Array | undefined;
+  /** Two hyphens and the boundary, as a binary string; undefined until the first delimiter line supplies a missing one. */
+  delimiter: string | undefined;
   /** The declared boundary, if it might wrongly include the two hyphens. Dropped at the first delimiter. */
-  hyphenated: Uint8Array | undefined;
+  hyphenated: string | undefined;
   readonly trailingBlanks: number;
   /** In a form, the line end of the first delimiter. */
   lineEnd: LineEnd;
@@ -56,11 +56,11 @@ export class Boundaries {
     head.boundary = boundary;
     // A form is not second-guessed: a proxy in front would not see the same parts.
     const hyphenated = boundary?.startsWith('--') && boundary.length > 2 && !this.#reading.profile;
-    const delimiter = boundary === undefined ? undefined : fromBinary(`--${boundary}`);
+    const delimiter = boundary === undefined ? undefined : `--${boundary}`;
     this.innermost = {
       head,
       delimiter,
-      hyphenated: hyphenated ? delimiter?.subarray(2) : undefined,
+      hyphenated: hyphenated ? boundary : undefined,
       trailingBlanks:
         boundary === undefined
           ? 0
@@ -133,7 +133,7 @@ export class Boundaries {
   /** RFC 2046 §5.1.1: the delimiter, two more hyphens if it closes, optional blanks, and the line's end. */
   #testAgainst(
     frame: Frame,
-    delimiter: Uint8Array,
+    delimiter: string,
     bytes: Uint8Array,
     start: number,
     last: boolean,
@@ -179,7 +179,7 @@ export class Boundaries {
     if (verdict !== 'yes') return verdict;
     if (frame.delimiter) frame.head.reportHead('boundary-with-hyphens');
     frame.delimiter = candidate;
-    frame.head.boundary = toBinary(candidate, 2, candidate.length);
+    frame.head.boundary = candidate.slice(2);
     return verdict;
   }
 
@@ -192,26 +192,33 @@ export class Boundaries {
   }
 
   #commonStart(): string {
-    const starts = this.#frames.map((frame) => (frame.hyphenated ? '' : (frame.head.boundary ?? '')));
-    return starts.reduce((common, boundary) => {
-      let length = 0;
-      while (length < common.length && common[length] === boundary[length]) length++;
-      return common.slice(0, length);
-    });
+    let common: string | undefined;
+    for (const { hyphenated, head } of this.#frames) {
+      const boundary = hyphenated ? '' : (head.boundary ?? '');
+      common = common === undefined ? boundary : sharedStart(common, boundary);
+    }
+    return common ?? '';
   }
 }
 
-function compare(bytes: Uint8Array, at: number, expected: Uint8Array, known: number): Verdict {
+function sharedStart(one: string, other: string): string {
+  let length = 0;
+  while (length < one.length && one[length] === other[length]) length++;
+  return one.slice(0, length);
+}
+
+function compare(bytes: Uint8Array, at: number, expected: string, known: number): Verdict {
   const length = Math.min(expected.length, bytes.length - at);
-  for (let index = known; index < length; index++) if (bytes[at + index] !== expected[index]) return 'no';
+  for (let index = known; index < length; index++)
+    if (bytes[at + index] !== expected.charCodeAt(index)) return 'no';
   return length === expected.length ? 'yes' : 'maybe';
 }
 
-/** The line at `at` without its padding, if it could be a delimiter of any boundary. */
-function lineAsDelimiter(bytes: Uint8Array, at: number, last: boolean): Uint8Array | 'maybe' | undefined {
+/** The line at `at` without its padding, if it could be a delimiter of any boundary; `maybe` until it has ended. */
+function lineAsDelimiter(bytes: Uint8Array, at: number, last: boolean): string | undefined {
   const feed = indexOfByte(bytes, LF, at);
   if ((feed < 0 ? bytes.length : feed) - at > LONGEST_LINE) return undefined;
   if (feed < 0) return last ? undefined : 'maybe';
   const line = trimBlanks(toBinary(bytes, at, feed));
-  return /^--[!-~][ -~]*$/.test(line) ? fromBinary(line) : undefined;
+  return /^--[!-~][ -~]*$/.test(line) ? line : undefined;
 }

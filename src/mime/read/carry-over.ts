@@ -67,7 +67,8 @@ export class CarryOver {
   }
 
   #consumeHeld(last: boolean): void {
-    const reached = this.#consumer.consume(view(this.#store, this.#start, this.#end), 0, this.offset, last);
+    const held = this.#end > this.#start ? view(this.#store, this.#start, this.#end) : NO_BYTES;
+    const reached = this.#consumer.consume(held, 0, this.offset, last);
     this.#start += reached;
     this.offset += reached;
   }

@@ -48,7 +48,7 @@ export class Feed {
     const { contentType, signal } = reading.options;
     const { headers, size } = this.#source;
     signal?.throwIfAborted();
-    signal?.addEventListener('abort', this.#onAbort);
+    signal?.addEventListener('abort', this);
     const fields = outsideFields(headers, contentType);
     this.#total = declaredLength(fields) ?? size;
     this.#checkTotal(this.#total ?? 0);
@@ -86,13 +86,17 @@ export class Feed {
     this.#source.chunks.release();
   }
 
-  readonly #onAbort = (): void => {
+  /**
+   * Hears the signal. An arrow function in a field would be built as an assignment, and V8 puts an assigned
+   * function in the old generation, from where it keeps all of a short read alive until a full collection.
+   */
+  handleEvent(): void {
     this.release(this.reading.options.signal?.reason);
-  };
+  }
 
   #finish(): void {
     this.done = true;
-    this.reading.options.signal?.removeEventListener('abort', this.#onAbort);
+    this.reading.options.signal?.removeEventListener('abort', this);
   }
 
   #take(step: Step<unknown>, size: number): void {

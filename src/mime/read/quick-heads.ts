@@ -6,14 +6,19 @@ import { TextWindow } from './text-window.js';
 const USUAL_FORM_HEAD =
   /Content-Disposition: form-data; name="([ !#$&-<>-[\]-~]*)"(?:; filename="([ !#$&-<>-[\]-~]*)")?\r\n(?:Content-Type: ([a-z]+\/[a-z\d.+-]+)\r\n)?\r\n/y;
 
+/** The commonest of those, a field's. Its name has a fixed place, which spares the cost of capturing it. */
+const FIELD_HEAD = /Content-Disposition: form-data; name="[ !#$&-<>-[\]-~]*"\r\n\r\n/y;
+const BEFORE_NAME = 'Content-Disposition: form-data; name="'.length;
+const AFTER_NAME = '"\r\n\r\n'.length;
+
 const USUAL_BODY_TYPE = /^(multipart\/[a-z-]+); ?boundary=([\w.+-]+)$/;
 
 /** The description of a bare multipart body whose Content-Type needs no decoding and no repair. */
 export function usualBodyDescription(contentType: string): Description | undefined {
-  const [, mediaType, boundary] = USUAL_BODY_TYPE.exec(contentType) ?? [];
-  if (mediaType === undefined || boundary === undefined) return undefined;
-  const parameters = new Map<string, string>().set('boundary', boundary);
-  return { ...simpleDescription(mediaType, undefined, undefined), parameters };
+  const found = USUAL_BODY_TYPE.exec(contentType);
+  if (!found) return undefined;
+  const parameters = new Map<string, string>().set('boundary', found[2] as string);
+  return simpleDescription(found[1] as string, undefined, undefined, parameters);
 }
 
 /**
@@ -39,7 +44,17 @@ export class QuickHeads {
   match(bytes: Uint8Array, start: number, parent: ParsedHead): Description | undefined {
     const window = this.#window;
     if (parent.holdsForm) {
-      USUAL_FORM_HEAD.lastIndex = window.moveTo(bytes, start);
+      const at = (FIELD_HEAD.lastIndex = window.moveTo(bytes, start));
+      if (FIELD_HEAD.test(window.text)) {
+        const end = FIELD_HEAD.lastIndex;
+        this.block = window.text.slice(at, end);
+        return simpleDescription(
+          parent.childType,
+          window.text.slice(at + BEFORE_NAME, end - AFTER_NAME),
+          undefined,
+        );
+      }
+      USUAL_FORM_HEAD.lastIndex = at;
       const found = USUAL_FORM_HEAD.exec(window.text);
       if (!found) return undefined;
       this.block = found[0];

@@ -99,7 +99,10 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     if (this.#waiting) return this.#waiting;
     try {
       if (!this.#feed) (this.#feed = new Feed(this.#setup)).start(this);
-      this.#waiting = this.#feed.step(STEP_BYTES)?.then(this.#arrived, this.#fail);
+      this.#waiting = this.#feed.step(STEP_BYTES)?.then(
+        () => (this.#waiting = undefined),
+        (error: unknown) => this.#fail(error),
+      );
     } catch (error) {
       this.#fail(error);
     }
@@ -124,15 +127,11 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Su
     else this.#feed?.reading.hold(head, -(this.#weights.pop() ?? 0));
   }
 
-  readonly #arrived = (): void => {
-    this.#waiting = undefined;
-  };
-
-  readonly #fail = (error: unknown): void => {
+  #fail(error: unknown): void {
     this.#waiting = undefined;
     this.#failure ??= { error };
     this.#feed?.release(error);
-  };
+  }
 }
 
 function releaseUnopened(source: unknown): void {

@@ -213,20 +213,25 @@ export class Tokenizer implements Scanner, Consumer {
     this.#atBodyStart = false;
     this.#size += end - start;
     if (open.kind === 'leaf') this.#reading.checkSize(open, this.#size);
-    else if (!this.#delegate) this.#checkFraming(open, view(bytes, start, end), this.#offsetAt(start));
+    else if (!this.#delegate) this.#checkFraming(open, bytes, start, end);
     this.#sink.content(open, bytes, start, end, this.#boundaries.window);
     this.#delegate?.write(view(bytes, start, end));
   }
 
   /** Text outside the parts is nobody's content, but it may not be endless either. */
-  #checkFraming(open: ParsedHead, text: Uint8Array, offset: number): void {
+  #checkFraming(open: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
     const reading = this.#reading;
     const frame = this.#boundaries.innermost;
     const sampled = frame?.head === open && !frame.started && reading.bare && !open.parent;
     if (sampled)
-      this.#preamble += toBinary(text, 0, Math.min(text.length, PREAMBLE_SAMPLE - this.#preamble.length));
-    const stray = frame?.head === open && frame.started ? text.findIndex((byte) => byte > SPACE) : -1;
-    if (stray >= 0) open.reportContent('stray-text', offset + stray - open.bodyOffset);
+      this.#preamble += toBinary(
+        bytes,
+        start,
+        Math.min(end, start + PREAMBLE_SAMPLE - this.#preamble.length),
+      );
+    const stray =
+      frame?.head === open && frame.started ? view(bytes, start, end).findIndex((byte) => byte > SPACE) : -1;
+    if (stray >= 0) open.reportContent('stray-text', this.#offsetAt(start) + stray - open.bodyOffset);
     const limit = reading.framingLimit(open);
     if (this.#size <= reading.limits[limit]) return;
     throw sampled && /^--./m.test(this.#preamble)

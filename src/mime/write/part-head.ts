@@ -1,6 +1,6 @@
 import { ignoreDefects } from '../defects.js';
 import { MimeError, quote } from '../errors.js';
-import { MEDIA_TYPE, NO_PARAMETERS, scanField } from '../headers/description.js';
+import { labelAmong, MEDIA_TYPE, NO_PARAMETERS, scanField } from '../headers/description.js';
 import { type MimeHeaders, newField } from '../headers/headers.js';
 import { decodeParameters, PLAIN_DIALECT } from '../headers/parameters.js';
 import { BuiltHead } from './built-head.js';
@@ -42,6 +42,7 @@ export function buildHead(
   const description = {
     mediaType: type.mediaType,
     parameters: type.parameters,
+    label: labelAmong(type.parameters),
     disposition: dispositionOf(options, name, filename),
     name,
     filename,
