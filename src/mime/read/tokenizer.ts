@@ -1,5 +1,5 @@
 import { toBinary } from '#platform';
-import { CR, LF, SPACE, view } from '../bytes.js';
+import { CR, HYPHEN, LF, SPACE, view } from '../bytes.js';
 import type { ParsedHead } from '../parsed-head.js';
 import { Boundaries, type Frame, type LineEnd } from './boundaries.js';
 import { CarryOver, type Consumer } from './carry-over.js';
@@ -153,7 +153,8 @@ export class Tokenizer implements Scanner, Consumer {
   /** Hands on content up to the next delimiter, or as far as none can start. */
   #readBody(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
     const boundaries = this.#boundaries;
-    let line = this.#atBodyStart ? start : boundaries.find(bytes, start) + 1 || -1;
+    const mayBeEmpty = this.#atBodyStart && (start === bytes.length || bytes[start] === HYPHEN);
+    let line = mayBeEmpty ? start : boundaries.find(bytes, start) + 1 || -1;
     for (; line >= 0; line = boundaries.find(bytes, line) + 1 || -1) {
       let lineEnd: LineEnd = line === start ? 0 : line - 2 >= start && bytes[line - 2] === CR ? 2 : 1;
       const known = line === start ? 0 : boundaries.knownAfterFind(bytes, line);
