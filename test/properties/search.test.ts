@@ -55,7 +55,7 @@ it('DelimiterSearch finds what indexOf finds, in a short part and in a long one'
 
 it('sampling rules a needle out only where there is none, and always in quiet content', () => {
   const boundaries = fc.stringMatching(/^-{0,30}[a-zA-Z0-9]{7,90}$/, { size: 'max' });
-  // Lengths on both sides of where lanes begin, with the needle anywhere, at either end, or nowhere.
+  // Short and long chunks, with the needle anywhere, at either end, or nowhere.
   const lengths = fc.oneof(fc.integer({ min: 130, max: 1400 }), fc.integer({ min: 32_700, max: 33_200 }));
   const places = fc.oneof(fc.nat(33_200), fc.integer({ min: -130, max: 200 }), fc.constant(undefined));
   return check(

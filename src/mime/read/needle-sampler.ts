@@ -1,5 +1,3 @@
-/** Memory serves four long lanes faster than one, but short ones only confuse its reading ahead. */
-const BYTES_FOR_LANES = 32 * 1024;
 /** Random bytes call for a closer look in every 32 KiB. Text calls for many more, and has quicker ways. */
 const BYTES_PER_LOOK = 4096;
 const FREE_LOOKS = 4;
@@ -28,22 +26,16 @@ export class NeedleSampler {
   /** True only if the needle is not in `bytes` at or after `from`. Gives up where its pairs are common. */
   rulesOut(bytes: Uint8Array, from: number): boolean {
     const stride = this.#needle.length - 1;
-    const range = bytes.length - 1 - from;
-    const steps = (range / (4 * stride)) | 0;
-    // Each step takes four samples, `gap` apart: one from each quarter of the range, or four in a row.
-    const gap = range < BYTES_FOR_LANES ? stride : steps * stride;
-    const step = range < BYTES_FOR_LANES ? 4 * stride : stride;
+    const end = bytes.length - 1;
+    const foursEnd = end - 3 * stride;
     let looks = -FREE_LOOKS;
-    for (
-      let at = from;
-      (at = nextHit(bytes, this.#ends, at, from + steps * step, gap, step)) >= 0;
-      at += step
-    ) {
-      if (++looks * BYTES_PER_LOOK * step > (at - from) * 4 * stride) return false;
-      for (let lane = 0; lane < 4; lane++) if (this.#isInMatch(bytes, at + lane * gap)) return false;
+    for (let at = from; at < end;) {
+      at = nextHit(bytes, this.#ends, at, foursEnd, stride);
+      if (at < foursEnd && ++looks * BYTES_PER_LOOK > at - from) return false;
+      for (const stop = Math.min(at + 4 * stride, end); at < stop; at += stride) {
+        if (this.#isInMatch(bytes, at)) return false;
+      }
     }
-    for (let at = from + 4 * steps * stride; at < bytes.length - 1; at += stride)
-      if (this.#isInMatch(bytes, at)) return false;
     return true;
   }
 
@@ -72,18 +64,13 @@ function slotAt(bytes: Uint8Array, at: number): number {
 }
 
 /**
- * The first of the next four samples among which is a pair of the needle, or -1. The fewer instructions a step has,
- * the more loads are under way at once, so `slotAt` is written out, and `| 0` spares the checks for overflow.
+ * Passes over samples four at a time, until a pair of the needle is among them or `end` is reached. The fewer
+ * instructions a step has, the more loads are under way at once, so `slotAt` is written out, and `| 0` spares the
+ * checks for overflow.
  */
-function nextHit(
-  bytes: Uint8Array,
-  ends: Uint8Array,
-  from: number,
-  end: number,
-  apart: number,
-  step: number,
-): number {
-  for (let at = from | 0, stop = end | 0, gap = apart | 0; at < stop; at = (at + step) | 0) {
+function nextHit(bytes: Uint8Array, ends: Uint8Array, from: number, end: number, stride: number): number {
+  let at = from | 0;
+  for (const stop = end | 0, gap = stride | 0; at < stop;) {
     const second = (at + gap) | 0;
     const third = (second + gap) | 0;
     const fourth = (third + gap) | 0;
@@ -92,7 +79,8 @@ function nextHit(
       (ends[((bytes[second] as number) << 7) ^ (bytes[(second + 1) | 0] as number)] as number) |
       (ends[((bytes[third] as number) << 7) ^ (bytes[(third + 1) | 0] as number)] as number) |
       (ends[((bytes[fourth] as number) << 7) ^ (bytes[(fourth + 1) | 0] as number)] as number);
-    if (hits !== 0) return at;
+    if (hits !== 0) break;
+    at = (fourth + gap) | 0;
   }
-  return -1;
+  return at;
 }
