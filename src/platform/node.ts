@@ -1,4 +1,4 @@
-import { Buffer, isUtf8 as isUtf8Natively } from 'node:buffer';
+import { Buffer, isAscii, isUtf8 as isUtf8Natively, transcode } from 'node:buffer';
 import iconv from 'iconv-lite';
 import libmime from 'libmime';
 import type { Platform } from './seam.js';
@@ -42,7 +42,19 @@ export const writeBinary: Platform['writeBinary'] = (binary, target, offset) => 
   latin1Write.call(target, binary, offset, binary.length);
 };
 
-export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => utf8Slice.call(bytes, 0, bytes.length);
+/** Below the first, transcoding costs more than it saves. Above the second, its copy would weigh too much. */
+const SHORTEST_TRANSCODED = 16 * 1024;
+const LONGEST_TRANSCODED = 32 * 1024 * 1024;
+
+/** V8 decodes byte by byte from the first one that is not ASCII. Going through UTF-16 is several times quicker. */
+export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => {
+  // Node has `transcode` only where it is built with ICU.
+  const pays =
+    bytes.length >= SHORTEST_TRANSCODED && bytes.length <= LONGEST_TRANSCODED && process.versions.icu;
+  return pays && !isAscii(bytes) && isUtf8Natively(bytes)
+    ? transcode(bytes, 'utf8', 'utf16le').toString('utf16le')
+    : utf8Slice.call(bytes, 0, bytes.length);
+};
 
 export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) =>
   utf8Slice.call(bytes, start, end);

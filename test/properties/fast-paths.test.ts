@@ -8,6 +8,7 @@ import { usualFormHead } from '../../src/mime/write/form-head.js';
 import { writeFields } from '../../src/mime/write/head-writer.js';
 import { topPlace, withinMultipart } from '../../src/mime/write/place.js';
 import { NO_NEEDS } from '../../src/mime/write/plan.js';
+import { decodeUtf8 } from '../../src/platform/node.js';
 import { binary, bytesOf } from '../mime/write/helpers.js';
 import { check, chunkings, optional, textOf, trickyText } from './check.js';
 
@@ -65,6 +66,17 @@ it('a streamed text that is taken whole from its chunk is the text that the tree
       expect(await textsOf(streamParts(bytes, options))).toEqual(
         await textsOf((await parse(bytes, options)).leaves()),
       );
+    }),
+  );
+});
+
+it('long UTF-8 is decoded as short UTF-8 is', () => {
+  const units = ['a', '\0', 'é', '中', '😀', '\ufeff', '\ufffd', '\uffff'];
+  const damage = fc.constantFrom('', '', '\xff', '\xe4\xb8', '\xed\xa0\x80');
+  return check(
+    fc.property(textOf(units, [6000, 17_000], 4), damage, (text, end) => {
+      const bytes = Buffer.concat([Buffer.from(` ${text}`), bytesOf(end)]).subarray(1);
+      expect(decodeUtf8(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length))).toBe(bytes.toString());
     }),
   );
 });

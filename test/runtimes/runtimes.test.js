@@ -19,6 +19,10 @@ const EVERYWHERE = {
   fixtures: { read: fixtures.length, differences: [] },
   charsets: ['€„', 'да', '你好', '你好', '日本', '日本', '한글', '你好'],
   resizableMemory: 'Grüße',
+  longParts: [
+    [true, 'end'],
+    [true, 'end'],
+  ],
   upload: ['Grüße', { pages: 2 }, '报告.pdf', '%PDF'],
   relay: ['Größe.bin', 200_000],
   streamedUpload: ['报告.bin', 200_000],

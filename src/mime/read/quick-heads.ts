@@ -63,7 +63,8 @@ export class QuickHeads {
     const previous = this.#previous;
     if (previous?.parent !== parent) return undefined;
     const at = window.moveTo(bytes, start);
-    if (window.text.slice(at, at + previous.block.length) !== previous.block) return undefined;
+    // Between strings of one length this is equality, without the call into the runtime that `===` makes for slices.
+    if (!window.text.slice(at, at + previous.block.length).includes(previous.block)) return undefined;
     this.block = previous.block;
     return previous.description;
   }

@@ -58,6 +58,20 @@ const CHECKS = {
     return (await parse(bytes)).text();
   },
 
+  /** Only long parts meet the vector search, the sampler and the decoder of long text. */
+  async longParts() {
+    const text = `\ufeff${'Grüße 报告 😀\r\n--x\r\n'.repeat(20_000)}`;
+    const outcome = [];
+    for (const boundary of ['xyz', 'x'.repeat(40)]) {
+      const head = `--${boundary}\r\nContent-Disposition: form-data; name="a"\r\n\r\n`;
+      const bytes = new TextEncoder().encode(`${head}${text}\r\n${head}end\r\n--${boundary}--`);
+      const contentType = `multipart/form-data; boundary=${boundary}`;
+      const { a } = await (await parseForm(streamOf(bytes, 50_000), { contentType })).toObject();
+      outcome.push([a[0] === text, a[1]]);
+    }
+    return outcome;
+  },
+
   async legacyWriting() {
     return [...(await serializeBody(part('你好', { charset: 'gbk' })).bytes())];
   },
