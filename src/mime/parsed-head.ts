@@ -131,7 +131,9 @@ export class ParsedHead extends Head {
     const overruled =
       this.context.transcoded && !this.pinned && !needsDecoding(this.description.transferEncoding);
     const label = overruled ? UTF_8 : this.label;
-    const fallback = label === UTF_8 ? undefined : (this.context.charset ?? this.parent?.headerCharset);
+    // The parent's `formCharset` may come from a later field, which a stream has read or not by chance.
+    const fallback =
+      label === UTF_8 ? undefined : (this.context.charset ?? this.formCharset ?? this.parent?.nearestLabel);
     return { label, fallback, keepsMark: this.isField };
   }
 

@@ -13,7 +13,7 @@ interface Exports {
 
 /** Addresses in the module's memory. Its main loop reads from one byte past `CONTENT`, which is aligned. */
 const MASK = 128;
-const CONTENT = 319;
+const CONTENT = 5 * 64 - 1;
 const BLOCK_BYTES = 64 * 1024;
 
 /** Runs `vector-search.wat`, which sees only its own memory, so content is copied there a block at a time. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseForm, streamForm } from '../../src/index.js';
-import { CLOSE, field, file, FORM_TYPE, formOf, latin1, posted, rowsOf } from './bodies.js';
+import { CLOSE, field, file, FORM_TYPE, formOf, inChunks, latin1, posted, rowsOf } from './bodies.js';
 import { serve } from './loopback.js';
 
 async function fetchForm({ headers, body }, options?) {
@@ -34,6 +34,20 @@ describe('a client that reads a response', () => {
       ),
     );
     expect(await form.toObject()).toEqual({ before: '中', _charset_: 'gbk', 文: '文', own: 'Grüße' });
+  });
+
+  it('lets _charset_ label the earlier fields of a nested multipart too', async () => {
+    const nested = field('n', '--N\r\n\r\n\xc2\xa9\r\n--N--', 'Content-Type: multipart/mixed; boundary=N');
+    expect((await parseForm(formOf(nested, field('_charset_', 'gbk')))).field('n')).toBe('漏');
+  });
+
+  it.each([1, 1000])('streams a field without regard to a later _charset_, in chunks of %i', async (size) => {
+    const { headers, body } = formOf(field('a', '\xe9'), field('_charset_', 'koi8-r'), field('b', '\xe9'));
+    expect(await rowsOf(streamForm({ headers, body: inChunks(body, size) }))).toEqual([
+      ['a', 'é'],
+      ['_charset_', 'koi8-r'],
+      ['b', 'И'],
+    ]);
   });
 
   it('gives the files of a nested multipart/mixed the name of the part around them', async () => {

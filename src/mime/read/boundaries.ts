@@ -13,6 +13,8 @@ export type Verdict = 'no' | 'maybe' | 'yes';
 /** The length of a line end: LF or CRLF, or 0 for none, which fits either. */
 export type LineEnd = 0 | 1 | 2;
 
+const UNFINISHED = /* @__PURE__ */ Symbol('unfinished line');
+
 /** An open multipart. */
 export interface Frame {
   readonly head: ParsedHead;
@@ -96,11 +98,14 @@ export class Boundaries {
     return at + length <= bytes.length ? length : 0;
   }
 
-  /** Whether the end of a chunk, held back from `start` as the beginning of a delimiter, is shown by `next` to be none. */
+  /**
+   * Whether `next` shows that what was held back of a chunk is only content. That is an optional CR and the
+   * start of the needle; once it is as long as the needle, nothing is left to compare here.
+   */
   breaksOff(held: Uint8Array, start: number, end: number, next: Uint8Array): boolean {
     const needle = this.innermost?.needle ?? '';
     const matched = end - start - (held[start] === CR ? 1 : 0);
-    // Only a boundary that holds a CR gets here, and that CR may start a delimiter of its own.
+    // A CR at its end may start a delimiter of its own.
     if (matched > 0 && held[end - 1] === CR) return false;
     const length = Math.min(needle.length - matched, next.length);
     for (let at = 0; at < length; at++) if (next[at] !== needle.charCodeAt(matched + at)) return true;
@@ -108,9 +113,9 @@ export class Boundaries {
   }
 
   /** Whether the line at `at` starts with the innermost delimiter, whatever follows. */
-  startsLine(bytes: Uint8Array, at: number): boolean {
+  startsLine(bytes: Uint8Array, at: number, known: number): boolean {
     const delimiter = this.innermost?.delimiter;
-    return delimiter !== undefined && compare(bytes, at, delimiter, 0) === 'yes';
+    return delimiter !== undefined && compare(bytes, at, delimiter, known) === 'yes';
   }
 
   /** Tests the line at `at`, which follows a line end of length `after`. `last` says that no bytes will follow. */
@@ -174,7 +179,8 @@ export class Boundaries {
   /** Until a multipart's first delimiter, its declared boundary may be missing or wrong. */
   #guess(frame: Frame, bytes: Uint8Array, at: number, last: boolean): Verdict {
     const candidate = frame.delimiter ? frame.hyphenated : lineAsDelimiter(bytes, at, last);
-    if (candidate === undefined || candidate === 'maybe') return candidate ?? 'no';
+    if (candidate === undefined) return 'no';
+    if (candidate === UNFINISHED) return 'maybe';
     const verdict = this.#testAgainst(frame, candidate, bytes, at, last);
     if (verdict !== 'yes') return verdict;
     if (frame.delimiter) frame.head.reportHead('boundary-with-hyphens');
@@ -214,11 +220,15 @@ function compare(bytes: Uint8Array, at: number, expected: string, known: number)
   return length === expected.length ? 'yes' : 'maybe';
 }
 
-/** The line at `at` without its padding, if it could be a delimiter of any boundary; `maybe` until it has ended. */
-function lineAsDelimiter(bytes: Uint8Array, at: number, last: boolean): string | undefined {
+/** The line at `at` without its padding, if it could be a delimiter of any boundary. */
+function lineAsDelimiter(
+  bytes: Uint8Array,
+  at: number,
+  last: boolean,
+): string | typeof UNFINISHED | undefined {
   const feed = indexOfByte(bytes, LF, at);
   if ((feed < 0 ? bytes.length : feed) - at > LONGEST_LINE) return undefined;
-  if (feed < 0) return last ? undefined : 'maybe';
+  if (feed < 0) return last ? undefined : UNFINISHED;
   const line = trimBlanks(toBinary(bytes, at, feed));
   return /^--[!-~][ -~]*$/.test(line) ? line : undefined;
 }

@@ -4,7 +4,7 @@ import { NeedleSampler } from './needle-sampler.js';
 
 /** Longer than any that RFC 2046 allows, and what `indexOfFarBytes` takes. */
 export const LONGEST_NEEDLE = 128;
-/** Until a part is this long, the next match is taken to be near, and nothing is set up to find it. */
+/** Until searches have passed this many bytes in vain, a match is taken to be near, and nothing is set up to find it. */
 const LONG_PART = 32 * 1024;
 /** A shorter needle lets sampling skip too little. */
 const SHORTEST_SAMPLED = 20;

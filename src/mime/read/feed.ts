@@ -31,6 +31,7 @@ export class Feed {
   #rest: Uint8Array = NO_BYTES;
   #bytes = 0;
   #total: number | undefined;
+  #onAbort: (() => void) | undefined;
 
   constructor({ source, options, limits, profile }: Setup) {
     this.#source = openSource(source);
@@ -48,7 +49,9 @@ export class Feed {
     const { contentType, signal } = reading.options;
     const { headers, size } = this.#source;
     signal?.throwIfAborted();
-    signal?.addEventListener('abort', this);
+    // Not an arrow function: V8 puts one that is assigned to a property in the old generation, from where it
+    // would keep all of a short read alive until a full collection.
+    signal?.addEventListener('abort', (this.#onAbort = this.#abort.bind(this)));
     const fields = outsideFields(headers, contentType);
     this.#total = declaredLength(fields) ?? size;
     this.#checkTotal(this.#total ?? 0);
@@ -86,17 +89,13 @@ export class Feed {
     this.#source.chunks.release();
   }
 
-  /**
-   * Hears the signal. An arrow function in a field would be built as an assignment, and V8 puts an assigned
-   * function in the old generation, from where it keeps all of a short read alive until a full collection.
-   */
-  handleEvent(): void {
+  #abort(): void {
     this.release(this.reading.options.signal?.reason);
   }
 
   #finish(): void {
     this.done = true;
-    this.reading.options.signal?.removeEventListener('abort', this);
+    if (this.#onAbort) this.reading.options.signal?.removeEventListener('abort', this.#onAbort);
   }
 
   #take(step: Step<unknown>, size: number): void {

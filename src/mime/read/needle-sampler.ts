@@ -28,10 +28,11 @@ export class NeedleSampler {
     const stride = this.#needle.length - 1;
     const end = bytes.length - 1;
     const foursEnd = end - 3 * stride;
-    let looks = -FREE_LOOKS;
+    let looks = 0;
     for (let at = from; at < end;) {
       at = nextHit(bytes, this.#ends, at, foursEnd, stride);
-      if (at < foursEnd && ++looks * BYTES_PER_LOOK > at - from) return false;
+      const allowance = FREE_LOOKS + (at - from) / BYTES_PER_LOOK;
+      if (at < foursEnd && ++looks > allowance) return false;
       for (const stop = Math.min(at + 4 * stride, end); at < stop; at += stride) {
         if (this.#isInMatch(bytes, at)) return false;
       }

@@ -29,15 +29,15 @@ export class QuickHeads {
   /** After a match: the head's bytes as a binary string. */
   block = '';
   readonly #window: TextWindow;
-  #previous: ParsedHead | undefined;
+  #previous: Pick<ParsedHead, 'parent' | 'block' | 'description'> | undefined;
 
   constructor(window = new TextWindow()) {
     this.#window = window;
   }
 
-  /** Offers a head for its next sibling to repeat. */
-  remember(head: ParsedHead): void {
-    this.#previous = head;
+  /** Offers a head for its next sibling to repeat, as it is now: a caller may edit it before that one arrives. */
+  remember({ parent, block, description }: ParsedHead): void {
+    this.#previous = { parent, block, description };
   }
 
   /** The description of the head at `start`, if it is of either kind. */

@@ -68,7 +68,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
       this.#start = start;
       this.#end = end;
       this.#ascii =
-        this.#state === 'unread' && this.filename === undefined
+        this.#state === 'unread' && this.head.description.filename === undefined
           ? window?.asciiOf(chunk, start, end)
           : undefined;
     }
@@ -144,9 +144,8 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     if (!this.ended || !this.#chunk || this.#more || needsDecoding(head.description.transferEncoding))
       return undefined;
     if ((head.label ?? UTF_8) !== UTF_8) return undefined;
-    const text = this.#ascii ?? decodeUtf8Range(this.#chunk, this.#start, this.#end);
-    if (this.#ascii === undefined && (text.includes('\ufffd') || text.charCodeAt(0) === 0xfeff))
-      return undefined;
+    const text = this.#ascii ?? soundUtf8(this.#chunk, this.#start, this.#end);
+    if (text === undefined) return undefined;
     this.claim('read');
     this.supply.checkMemory(head, this.#end - this.#start);
     this.#chunk = undefined;
@@ -171,4 +170,9 @@ export class StreamedLeaf extends PartBase implements StreamedPart, Inbox {
     }
     return concat(list.chunks);
   }
+}
+
+function soundUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {
+  const text = decodeUtf8Range(bytes, start, end);
+  return text.includes('\ufffd') || text.charCodeAt(0) === 0xfeff ? undefined : text;
 }

@@ -161,7 +161,7 @@ export class Tokenizer implements Scanner, Consumer {
       const verdict = boundaries.test(bytes, line, lineEnd, last, known);
       if (
         verdict !== 'yes' &&
-        boundaries.startsLine(bytes, line) &&
+        boundaries.startsLine(bytes, line, known) &&
         endsAtDelimiterStart(open, this.#reading)
       ) {
         this.#content(open, bytes, start, line - lineEnd);

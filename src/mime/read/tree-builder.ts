@@ -102,10 +102,13 @@ export class TreeBuilder implements Sink {
   }
 }
 
-/** In a tree, a `_charset_` field also labels the fields that came before it. */
+/** In a tree, a `_charset_` field also labels the fields that came before it, at any depth. */
 function labelEarlierFields(form: ParsedBody, charset: string): void {
-  for (const { head } of form.children) {
-    if (head.formCharset !== undefined) return;
+  const pending = [...form.children];
+  for (let body; (body = pending.pop());) {
+    const { head } = body;
+    if (head.formCharset !== undefined) continue;
+    for (const child of body.children) pending.push(child);
     head.formCharset = charset;
     head.redescribe();
   }

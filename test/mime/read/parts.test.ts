@@ -191,6 +191,14 @@ describe('streamParts', () => {
     expect(state.pulled).toBe(2);
   });
 
+  it("keeps an edit of one part's headers from a later part that has the same", async () => {
+    const chunks = ['--b\r\nX: 1\r\n\r\n1\r\n--b\r\n', 'X: 1\r\n\r\n2\r\n--b--'].map(bytesOf);
+    const parts = streamParts(chunks, { contentType: 'multipart/mixed; boundary=b' });
+    const { value: first } = await parts.next();
+    first.headers.set('content-type', 'image/png');
+    expect([first.mediaType, (await parts.next()).value.mediaType]).toEqual(['image/png', 'text/plain']);
+  });
+
   it('never overwrites a chunk that it has handed out', async () => {
     const content = 'abcdefghijklmnopqrstuvwxyz'.repeat(40);
     const input = bytesOf(body([encoded('base64', btoa(content))]));

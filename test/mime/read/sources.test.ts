@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { once } from 'node:events';
 import http from 'node:http';
 import http2 from 'node:http2';
@@ -131,6 +132,18 @@ describe.each([
     { limits: null },
   ])('refuses the options %j', async (options) => {
     expect((await failure(() => read(MESSAGE, options))).code).toBe('invalid-argument');
+  });
+
+  it('takes a polyfilled signal, whose listeners must be functions, and leaves none on it', async () => {
+    const events = new EventEmitter();
+    const signal = {
+      throwIfAborted() {},
+      addEventListener: events.on.bind(events),
+      removeEventListener: events.off.bind(events),
+    };
+    const listeners = [];
+    await read(MESSAGE, { signal, onProgress: () => listeners.push(events.listenerCount('abort')) });
+    expect([listeners[0], events.listenerCount('abort')]).toEqual([1, 0]);
   });
 
   it('reports progress after each chunk, with the total where it is known', async () => {
