@@ -1,10 +1,12 @@
 // Times awkward inputs at one and ten times their size, and reports both in milliseconds.
+// Where the factor is high, a hundred times shows whether the collector or the algorithm is the cause.
 import assert from 'node:assert/strict';
 import { parse, parseForm, parseSync } from '../dist/index.js';
 import { parseMail } from '../dist/mail.js';
 import { inChunks, nearMisses, noise, BOUNDARY } from './inputs.js';
 
-const LIMITS = { limits: { maxHeaderBytes: Infinity, maxParts: Infinity } };
+const LIMITS = { limits: { maxHeaderBytes: Infinity, maxParts: Infinity, maxMemoryBytes: Infinity } };
+const HIGH_FACTOR = 14;
 const MIXED = `Content-Type: multipart/mixed; boundary="${BOUNDARY}"\r\n\r\n`;
 
 const onePart = (body, head = '') =>
@@ -33,7 +35,7 @@ const readAddresses = async (input) => (await parseMail(input, LIMITS)).to.lengt
 const readPairs = async (input) =>
   [...(await parseForm(input, { ...LIMITS, contentType: 'application/x-www-form-urlencoded' }))].length;
 
-/** Each makes an input of `n` units; `n` is 20,000 and then 200,000. */
+/** Each makes an input of `n` units; `n` starts at 20,000. */
 const cases = {
   'a large part, through `parse`': [(n) => inChunks(onePart(noise(250 * n)))],
   'many parts, through `parse`': [
@@ -72,6 +74,8 @@ async function fastest(input, read) {
 const rows = [];
 for (const [name, [make, read = readAll]] of Object.entries(cases)) {
   const large = await fastest(make(200_000), read);
-  rows.push({ name, small: await fastest(make(20_000), read), large });
+  const small = await fastest(make(20_000), read);
+  const huge = large / small > HIGH_FACTOR ? await fastest(make(2_000_000), read) : undefined;
+  rows.push({ name, small, large, huge });
 }
 process.send(rows);

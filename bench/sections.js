@@ -81,13 +81,14 @@ export const sections = {
   },
 
   async growth() {
-    const rows = (await ask('growth.js', [], WARM_HEAP)).map(({ name, small, large }) => [
+    const rows = (await ask('growth.js', [], WARM_HEAP)).map(({ name, small, large, huge }) => [
       name,
       time(small),
       time(large),
       (large / small).toFixed(1),
+      huge === undefined ? '' : (huge / large).toFixed(1),
     ]);
-    return { text: table(['Input', '1×', '10×', 'Factor'], rows) };
+    return { text: table(['Input', '1×', '10×', 'Factor', 'From 10× to 100×'], rows) };
   },
 
   async import() {

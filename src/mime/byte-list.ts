@@ -14,7 +14,10 @@ export class ByteList {
   #end = 0;
 
   push(chunk: Uint8Array): void {
-    if (this.size === 0 || chunk.length >= SMALL) {
+    if (this.size === 0) {
+      // Most lists keep this one chunk, and a push would reserve room for sixteen more.
+      this.#chunks = [chunk];
+    } else if (chunk.length >= SMALL) {
       this.#seal();
       this.#chunks.push(chunk);
     } else {
