@@ -1,19 +1,25 @@
-// Compiles the WebAssembly text in src/platform into the module that carries its bytes. A test holds the two together.
+// Compiles the WebAssembly text in src/platform into the module that carries its bytes.
+// With `--check` it writes nothing, and fails if that module is out of date.
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import loadWabt from 'wabt';
 
 const source = new URL('../src/platform/vector-search.wat', import.meta.url);
 const target = new URL('../src/platform/vector-search-code.ts', import.meta.url);
 
-/** The compiled module, in base64. */
-export async function compile() {
-  const module = (await loadWabt()).parseWat('vector-search.wat', readFileSync(source, 'utf8'));
-  module.validate();
-  return Buffer.from(module.toBinary({}).buffer).toString('base64');
+function fail(message) {
+  console.error(message);
+  process.exit(1);
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const comment = '/** `vector-search.wat`, compiled, in base64. `npm run wasm` writes this file. */';
-  writeFileSync(target, `${comment}\nexport const VECTOR_SEARCH_CODE =\n  '${await compile()}';\n`);
+const { error, status, stdout, stderr } = spawnSync('wat2wasm', [fileURLToPath(source), '--output=-']);
+if (error) fail(`Could not run wat2wasm (${error.code}). On Debian it is in the package wabt.`);
+if (status !== 0) fail(String(stderr));
+
+const comment = '/** `vector-search.wat`, compiled, in base64. `npm run wasm` writes this file. */';
+const compiled = `${comment}\nexport const VECTOR_SEARCH_CODE =\n  '${stdout.toString('base64')}';\n`;
+
+if (!process.argv.includes('--check')) writeFileSync(target, compiled);
+else if (readFileSync(target, 'utf8') !== compiled) {
+  fail('vector-search-code.ts does not match vector-search.wat. Run `npm run wasm`.');
 }

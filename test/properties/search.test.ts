@@ -1,9 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
-import { compile } from '../../scripts/compile-wat.js';
 import { DelimiterSearch } from '../../src/mime/read/delimiter-search.js';
 import { NeedleSampler } from '../../src/mime/read/needle-sampler.js';
-import { VECTOR_SEARCH_CODE } from '../../src/platform/vector-search-code.js';
 import { VectorSearch } from '../../src/platform/vector-search.js';
 import { bytesOf } from '../mime/write/helpers.js';
 import { check, textOf } from './check.js';
@@ -113,10 +111,6 @@ it('VectorSearch finds what indexOf finds, whatever earlier searches left in its
       },
     ),
   );
-});
-
-it('the vector search that ships is its source, compiled', async () => {
-  expect(VECTOR_SEARCH_CODE).toBe(await compile());
 });
 
 it('Node without WebAssembly searches natively', async () => {
