@@ -11,7 +11,7 @@ async function install(folder) {
   if (!existsSync(lockfile)) return;
   const lock = readFileSync(lockfile, 'utf8');
   if (existsSync(installed) && readFileSync(installed, 'utf8') === lock) return;
-  // Without links, because the three versions of Node all call their command "node".
+  // Without links, or the packaged Node would replace this one in the other packages' install scripts.
   const attempt = () => spawnSync('npm', ['ci', '--no-bin-links'], { cwd: folder, stdio: 'inherit' }).status;
   for (let failures = 1; attempt() !== 0; failures++) {
     if (failures === 3) throw new Error(`npm ci failed in ${folder}.`);

@@ -1,10 +1,10 @@
 // The tables in docs/interoperability.md are these tests' expected values.
 import assert from 'node:assert/strict';
-import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
 import { serializeBody, serializeMessage } from '../../dist/index.js';
 import { openChromium } from '../harness/chromium.js';
 import { documentedTable } from '../harness/manual.js';
+import { nodeOf } from '../harness/node-versions.js';
 import { run } from '../harness/processes.js';
 import { FORM_RECEIVERS, formDataReceiver, MAIL_RECEIVERS, readFormData } from './receivers.js';
 import { file, formOf, ITEMS, LONG_NAME, messageOf, NOTE, unnamed } from './samples.js';
@@ -65,21 +65,22 @@ describe('filenames in a message', () => {
   }
 });
 
-async function readFormDataInNode20(body) {
-  const node20 = join(import.meta.dirname, 'node_modules/node20/bin/node');
+async function readFormDataIn(node, body) {
   const input = `(${readFormData})(${JSON.stringify(body)}).then(JSON.stringify).then(console.log)`;
-  return JSON.parse(await run(node20, [], { input }));
+  return JSON.parse(await run(node, [], { input }));
 }
 
 describe('filenames in a form', () => {
   let chromium;
+  let node20;
   before(async () => (chromium = await openChromium(import.meta.url)));
+  before(async () => (node20 = await nodeOf('20.20.2')));
   after(() => chromium?.close());
 
   const receivers = {
     ...FORM_RECEIVERS,
     // Its parser differs between versions of Node, so the suite pins one.
-    'Node 20, Response.formData()': formDataReceiver(readFormDataInNode20),
+    'Node 20, Response.formData()': formDataReceiver((body) => readFormDataIn(node20, body)),
     'Chromium, Response.formData()': formDataReceiver((body) => chromium.page.evaluate(readFormData, body)),
   };
   checkTable('In a form', receivers, ITEMS, (items, options) => serializeBody(formOf(items), options));

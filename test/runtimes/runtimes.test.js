@@ -10,6 +10,7 @@ import { loadFixtures } from '../../rfc-fixtures/load.js';
 import { openChromium } from '../harness/chromium.js';
 import { consumerOf, pack } from '../harness/consumer.js';
 import { documentedTable } from '../harness/manual.js';
+import { nodeOf } from '../harness/node-versions.js';
 import { ROOT, run } from '../harness/processes.js';
 import { serve, startServer } from '../harness/servers.js';
 
@@ -75,14 +76,15 @@ async function bundle(contents, options = { platform: 'browser' }) {
   return outputFiles[0].text;
 }
 
-for (const [name, command, ...args] of [
-  ['Node 20', 'node20/bin/node'],
-  ['Node 22', 'node22/bin/node'],
-  ['Node 24', 'node24/bin/node'],
-  ['Bun', 'bun/bin/bun.exe', '--no-install'],
+for (const [name, locate, ...args] of [
+  // The oldest version that mimetree supports comes from npm, because conda-forge has no build of it.
+  ['Node 20', () => installed('node20/bin/node')],
+  ['Node 22', () => nodeOf('22.22.3')],
+  ['Node 24', () => nodeOf('24.16.0')],
+  ['Bun', () => installed('bun/bin/bun.exe'), '--no-install'],
   [
     'Deno',
-    'deno/deno',
+    () => installed('deno/deno'),
     'run',
     '--allow-read',
     '--allow-write=.',
@@ -92,7 +94,7 @@ for (const [name, command, ...args] of [
 ]) {
   it(`runs on ${name}`, async () => {
     const env = { HOME: cwd, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-    const output = await run(installed(command), [...args, 'server-side.js', server.url], { cwd, env });
+    const output = await run(await locate(), [...args, 'server-side.js', server.url], { cwd, env });
     assert.deepEqual(JSON.parse(output), NODE_BUILD);
   });
 }
