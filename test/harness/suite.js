@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { ROOT } from './processes.js';
+import { retryDownload } from './retry.js';
 
 /** Installs a suite's own dependencies, unless they already match its lockfile. */
 async function install(folder) {
@@ -12,11 +12,7 @@ async function install(folder) {
   const lock = readFileSync(lockfile, 'utf8');
   if (existsSync(installed) && readFileSync(installed, 'utf8') === lock) return;
   // Without links, or the packaged Node would replace this one in the other packages' install scripts.
-  const attempt = () => spawnSync('npm', ['ci', '--no-bin-links'], { cwd: folder, stdio: 'inherit' }).status;
-  for (let failures = 1; attempt() !== 0; failures++) {
-    if (failures === 3) throw new Error(`npm ci failed in ${folder}.`);
-    await sleep(failures * 10_000);
-  }
+  await retryDownload(() => execFileSync('npm', ['ci', '--no-bin-links'], { cwd: folder, stdio: 'inherit' }));
   writeFileSync(installed, lock);
 }
 
