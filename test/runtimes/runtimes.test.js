@@ -77,7 +77,7 @@ async function bundle(contents, options = { platform: 'browser' }) {
 }
 
 for (const [name, locate, ...args] of [
-  // The oldest version that mimetree supports comes from npm, because conda-forge has no build of it.
+  // The oldest version that mimetree supports comes from npm, because CI can get no conda-forge build of it.
   ['Node 20', () => installed('node20/bin/node')],
   ['Node 22', () => nodeOf('22.22.3')],
   ['Node 24', () => nodeOf('24.16.0')],
