@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { MimeError } from '../mime/errors.js';
 
@@ -19,6 +19,11 @@ export function givenPath(path: string | URL): string {
 export function randomName(): string {
   // Unlike `randomBytes`, this draws on a pool, and so makes no call into OpenSSL for each name.
   return `mimetree-${randomUUID().replaceAll('-', '')}`;
+}
+
+/** A path in `directory` for a file that will not stay. */
+export function hiddenIn(directory: string): string {
+  return join(directory, `.${randomName()}`);
 }
 
 /** The code of a system error, such as `ENOENT`. */

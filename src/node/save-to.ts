@@ -1,15 +1,16 @@
-import { lstat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { checkOptions, invalidArgument } from '../mime/arguments.js';
 import { isAnyBlob, openBlob } from '../mime/bytes/blobs.js';
-import { has, ignore } from '../mime/bytes/chunk-reader.js';
+import { has } from '../mime/bytes/chunk-reader.js';
 import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
 import type { Part } from '../mime/model/part.js';
 import { needsDecoding } from '../mime/transfer/encodings.js';
 import { type DraftContent, withDraft } from './draft.js';
 import { absolutePath, givenPath } from './paths.js';
-import { tempFileOf } from './temp-file.js';
+import { saveByLink } from './save-by-link.js';
+import { lookAt } from './system-calls.js';
+import { type TempFile, tempFileOf } from './temp-file.js';
 
 /**
  * Saves a part's content or a Blob, whole or not at all, in a folder that exists. What is at `path` already is an
@@ -28,21 +29,24 @@ export async function saveTo(
   const exists = (): MimeError =>
     new MimeError('file-exists', `${quote(path)} exists already. Choose another name, or set overwrite.`);
 
-  const content = contentOf(file);
+  const { chunks, reusesChunks, tempFile } = contentOf(file);
+  const overwrites = Boolean(options.overwrite);
   // Looking first leaves a streamed part unread, so that the caller can try another name. A failure costs
   // content in memory nothing, and there it spares each small upload a trip to the thread pool.
-  const looksFirst = options.overwrite || !Array.isArray(content.chunks);
-  const found = looksFirst ? await lstat(target).catch(ignore) : undefined;
-  if (found && !options.overwrite) throw exists();
+  const found = overwrites || !Array.isArray(chunks) ? await lookAt(target) : undefined;
+  if (found && !overwrites) throw exists();
   const replaces = found?.isFile() ? found : undefined;
-  return withDraft(dirname(target), { ...content, replaces }, async (draft) => {
-    if (options.overwrite) await draft.replace(target);
+  if (tempFile && (await saveByLink(tempFile, target, overwrites, replaces)))
+    return { path: givenPath(path), size: tempFile.size };
+  return withDraft(dirname(target), { chunks, reusesChunks, replaces }, async (draft) => {
+    if (overwrites) await draft.replace(target);
     else if (!(await draft.claim(target))) throw exists();
     return { path: givenPath(path), size: draft.size };
   });
 }
 
-function contentOf(file: Part | Blob): DraftContent {
+/** `tempFile` is a file that has the same bytes. */
+function contentOf(file: Part | Blob): DraftContent & { tempFile?: TempFile | undefined } {
   if (isAnyBlob(file)) return { chunks: chunksOf(file) };
   const { kind, body } = file as Partial<Entity>;
   // A source that is read may not reuse its chunks, but the stream that a part was built of may.

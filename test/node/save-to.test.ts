@@ -9,17 +9,19 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { link, rename } from 'node:fs/promises';
+import { rename } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parse, parseForm, parseSync, part, streamForm } from '../../src/index.js';
 import { saveTo, tempFiles } from '../../src/node/index.js';
+import { link } from '../../src/node/system-calls.js';
 import { file, fileHead, formOf, posted } from '../form/bodies.js';
 import { fillDiskAfter } from './full-disk.js';
 import { contentsOf, leftIn, scratchFolder } from './scratch.js';
 
 vi.mock('node:fs/promises', { spy: true });
+vi.mock('../../src/node/system-calls.js', { spy: true });
 afterEach(() => void vi.resetAllMocks());
 
 const firstPart = async (source) => (await streamForm(source).next()).value;
@@ -228,6 +230,31 @@ describe.skipIf(process.platform === 'win32').each([0o700, 0o1777])(
       vi.mocked(link).mockRejectedValueOnce(Object.assign(new Error(), { code: 'EXDEV' }));
       await saveTo(upload, path);
       expect([isLinked(path), contentsOf(folder)]).toEqual([false, { a: CONTENT }]);
+    });
+
+    it('loses the race for a name without harm to the winner', async () => {
+      const [first, second] = [await stored(mode), await stored(mode)];
+      const outcomes = await Promise.allSettled(
+        [first, second].map(({ upload }) => saveTo(upload, first.path)),
+      );
+      const codes = outcomes.map((outcome: any) => outcome.reason?.code ?? 'saved');
+      expect(codes.toSorted()).toEqual(['file-exists', 'saved']);
+      expect([first, second][codes.indexOf('saved')].isLinked(first.path)).toBe(true);
+      expect([leftIn(first.folder), await first.upload.text(), await second.upload.text()]).toEqual([
+        ['a'],
+        CONTENT,
+        CONTENT,
+      ]);
+    });
+
+    it('is linked in place of a file that it overwrites, and leaves nothing where it cannot overwrite', async () => {
+      const [first, second] = [await stored(mode), await stored(mode)];
+      writeFileSync(first.path, 'old');
+      await saveTo(first.upload, first.path, { overwrite: true });
+      expect([first.isLinked(first.path), leftIn(first.folder)]).toEqual([true, ['a']]);
+      mkdirSync(second.path);
+      await expect(saveTo(second.upload, second.path, { overwrite: true })).rejects.toThrow('EISDIR');
+      expect(readdirSync(second.folder)).toEqual(['a']);
     });
 
     it('overwrites nothing unasked, and can then be saved elsewhere', async () => {

@@ -1,0 +1,59 @@
+import type { Stats } from 'node:fs';
+import { chown, rename } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { ignore } from '../mime/bytes/chunk-reader.js';
+import { openNew, PERMISSIONS } from './new-file.js';
+import { hiddenIn } from './paths.js';
+import { chmod, link, unlink } from './system-calls.js';
+import type { TempFile } from './temp-file.js';
+
+const OWNER_READS = 0o400;
+
+/**
+ * Saves a temporary file by giving it a second name, and says whether the system allowed that. If not, nothing is
+ * left behind, and the copy that is tried next reports whatever is wrong. `replaces` is the file at `path`.
+ */
+export async function saveByLink(
+  tempFile: TempFile,
+  path: string,
+  overwrites: boolean,
+  replaces: Stats | undefined,
+): Promise<boolean> {
+  const directory = dirname(path);
+  // A link appears whole, but only where nothing is.
+  const name = overwrites ? hiddenIn(directory) : path;
+  const linking = withModel(directory, replaces, (model) => linkLike(model, tempFile, name));
+  if (!(await linking.catch(ignore))) return false;
+  try {
+    if (overwrites) await rename(name, path);
+    return true;
+  } catch (error) {
+    await unlink(name).catch(ignore);
+    throw error;
+  }
+}
+
+/** Only a new file in `directory` shows the mode and the group that the umask and that folder give. */
+async function withModel<T>(
+  directory: string,
+  replaces: Stats | undefined,
+  use: (model: Stats) => Promise<T>,
+): Promise<T> {
+  const path = hiddenIn(directory);
+  const handle = await openNew(path, replaces);
+  const model = handle.stat();
+  // The model goes while it is put to use, so that one wait covers both.
+  const removal = model.catch(ignore).then(() => Promise.allSettled([handle.close(), unlink(path)]));
+  return model.then(use).finally(() => removal);
+}
+
+async function linkLike(model: Stats, tempFile: TempFile, path: string): Promise<boolean> {
+  if (!(model.mode & OWNER_READS)) return false;
+  return tempFile.lend(model.dev, async (source, { uid, gid }) => {
+    if (uid !== model.uid) return false;
+    if (gid !== model.gid) await chown(source, -1, model.gid);
+    await chmod(source, model.mode & PERMISSIONS);
+    await link(source, path);
+    return true;
+  });
+}
