@@ -1,8 +1,8 @@
-import { fromBinary } from '#platform';
+import { fromBinary, toBinary } from '#platform';
 import { NO_BYTES, view } from '../mime/bytes/bytes.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
-import type { Sink } from '../mime/read/events.js';
-import { ReadLoop, type ReadRequest, STEP_BYTES } from '../mime/read/read-loop.js';
+import type { DelimiterLine, Sink } from '../mime/read/events.js';
+import { endOfStep, ReadLoop, type ReadRequest, STEP_BYTES } from '../mime/read/read-loop.js';
 import type { Codec } from '../mime/transfer/codec.js';
 import { needsDecoding } from '../mime/transfer/encodings.js';
 
@@ -34,7 +34,7 @@ export async function* survey(setup: ReadRequest): AsyncGenerator<Sighting> {
     loop.start(log);
     while (!loop.done) {
       try {
-        await loop.step(STEP_BYTES);
+        if (!loop.step(STEP_BYTES)) await endOfStep(loop);
       } finally {
         yield* log.sightings.splice(0);
       }
@@ -60,8 +60,8 @@ class Log implements Sink {
     this.sightings.push({ type: 'body', head, raw, content });
   }
 
-  delimiter(head: ParsedHead, lineEnd: string, delimiter: string): void {
-    this.content(head, fromBinary(lineEnd + delimiter));
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd }: DelimiterLine): void {
+    this.content(head, fromBinary(lineEnd + toBinary(bytes, start, end)));
   }
 
   close(head: ParsedHead): void {

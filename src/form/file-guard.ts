@@ -2,7 +2,7 @@ import { view } from '../mime/bytes/bytes.js';
 import { ignoreDefects } from '../mime/defects.js';
 import { type ErrorCode, MimeError, quote } from '../mime/errors.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
-import type { AsciiWindow, Sink } from '../mime/read/events.js';
+import type { AsciiWindow, DelimiterLine, Sink } from '../mime/read/events.js';
 import type { Codec } from '../mime/transfer/codec.js';
 import { createDecoder, needsDecoding } from '../mime/transfer/encodings.js';
 import { accepts, ANY_OTHER, type FileRules, ruleFor } from './file-rules.js';
@@ -56,10 +56,10 @@ export class FileGuard implements Sink {
     this.#sink.content(head, bytes, start, end, window);
   }
 
-  delimiter(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void {
-    this.#sink.delimiter?.(head, lineEnd, delimiter, closes);
+  delimiter(head: ParsedHead, line: DelimiterLine): void {
+    this.#sink.delimiter?.(head, line);
     // The epilogue may be long in coming, and can bring no file.
-    if (closes && !head.parent) this.#checkRequired();
+    if (line.closes && !head.parent) this.#checkRequired();
   }
 
   close(head: ParsedHead): void {

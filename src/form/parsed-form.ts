@@ -46,7 +46,7 @@ export function formOfTree(root: Entity, settings: FormSettings): Form {
     return settings.rules?.has(name) ? group.filter((part) => part.filename !== undefined) : group;
   };
   // These have names of their own, since V8 is slow to name a function after a computed key.
-  const dispose = (): Promise<void> => root.dispose();
+  const dispose = (): Promise<void> => (parts.some(isStored) ? root.dispose() : disposeNothing());
   const iterate = (): Iterator<Entity> => parts.values();
   return {
     get: (name) => partsNamed(name)[0],
@@ -90,6 +90,8 @@ export function formOfFields(fields: TextFields, settings: FormSettings): Form {
     [Symbol.iterator]: iterate,
   };
 }
+
+const isStored = ({ body }: Entity): boolean => body.content.isStored === true;
 
 /** Fields never go to a store. */
 const disposeNothing = (): Promise<void> => Promise.resolve();

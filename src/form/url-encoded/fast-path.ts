@@ -132,6 +132,6 @@ export function treeOf({ pairs, label }: TextFields): Entity {
   const loop = new ReadLoop({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE });
   const builder = new TreeBuilder(loop.state, undefined);
   loop.start(builder);
-  while (!loop.done) void loop.step(Infinity);
+  while (!loop.done) loop.step(Infinity);
   return builder.root as Entity;
 }

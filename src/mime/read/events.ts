@@ -12,6 +12,16 @@ export interface AsciiWindow {
   asciiOf(bytes: Uint8Array, start: number, end: number): string | undefined;
 }
 
+/** Where a delimiter stands in `bytes`, with its padding. Unless it closes, the line end after it belongs to it. */
+export interface DelimiterLine {
+  readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly end: number;
+  /** The line end before it, as a binary string. */
+  readonly lineEnd: string;
+  readonly closes: boolean;
+}
+
 /** Hears of everything in the input, in order. Each byte is in one head's block, one content or one delimiter. */
 export interface Sink {
   open(head: ParsedHead): void;
@@ -20,9 +30,6 @@ export interface Sink {
    * `window` may hold it as text already, until this call returns.
    */
   content(head: ParsedHead, bytes: Uint8Array, start: number, end: number, window?: AsciiWindow): void;
-  /** If false, `delimiter` hears only of each multipart's first, which spares making a string of the others. */
-  readonly keepsDelimiters?: boolean;
-  /** Both are binary strings. */
-  delimiter?(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void;
+  delimiter?(head: ParsedHead, line: DelimiterLine): void;
   close(head: ParsedHead): void;
 }

@@ -1,5 +1,5 @@
 import { NO_BYTES, view } from '../bytes/bytes.js';
-import { Interrupter, requireBytes, type Step } from '../bytes/chunk-reader.js';
+import { requireBytes, type Step } from '../bytes/chunk-reader.js';
 import { MimeError } from '../errors.js';
 import type { ParsedHead } from '../model/parsed/parsed-head.js';
 import type { Scanner, Sink } from './events.js';
@@ -23,19 +23,26 @@ export interface ReadRequest {
   readonly guard?: ((sink: Sink, state: ReadState) => Sink) | undefined;
 }
 
+/** Hears how a step that had to wait has ended. Neither method may throw. */
+export interface StepWaiter {
+  stepped(): void;
+  failed(error: unknown): void;
+}
+
 /** Moves a source through the tokenizer, one step at a time. After an error, the driver calls `release`. */
 export class ReadLoop {
   readonly state: ReadState;
   done = false;
   readonly #source: OpenSource;
   readonly #guard: ReadRequest['guard'];
-  readonly #interrupter = new Interrupter();
   #scanner: Scanner | undefined;
   #root: ParsedHead | undefined;
   #rest: Uint8Array = NO_BYTES;
   #bytes = 0;
   #total: number | undefined;
   #onAbort: (() => void) | undefined;
+  /** Who hears how the step that is waiting ends. */
+  #waiter: StepWaiter | undefined;
 
   constructor({ source, options, limits, profile, guard }: ReadRequest) {
     this.#guard = guard;
@@ -69,29 +76,54 @@ export class ReadLoop {
     this.#scanner = new InputSniffer(tokenizer, state, this.#root);
   }
 
-  /** Feeds at most `size` bytes, or the end. Returns a promise only where the source made it wait. */
-  step(size: number): Promise<void> | undefined {
+  /** Feeds at most `size` bytes, or the end. Returns false where the source makes it wait: call `notify` then. */
+  step(size: number): boolean {
     this.state.options.signal?.throwIfAborted();
     if (this.#rest.length > 0) {
       this.#feed(this.#rest, size);
-      return undefined;
+      return true;
     }
     const step = this.#source.chunks.next();
     if (!('then' in step)) {
       this.#take(step, size);
-      return undefined;
+      return true;
     }
-    return this.#interrupter.wait(step).then((arrived) => {
-      this.#take(arrived, size);
-    });
+    Promise.resolve(step).then(
+      (arrived) => this.#takeLate(arrived, size),
+      (error: unknown) => this.#takeWaiter()?.failed(error),
+    );
+    // Asking the source may have aborted the read, and then nothing is left to wait for.
+    return this.done;
   }
 
-  /** Lets go of the source. A step that is waiting rejects with `reason`. */
+  /** Takes a callback, since a promise for each layer above would cost as much as tokenizing a network chunk. */
+  notify(waiter: StepWaiter): void {
+    this.#waiter = waiter;
+  }
+
+  /** Lets go of the source. A step that is waiting fails with `reason`. */
   release(reason?: unknown): void {
     if (this.done) return;
     this.#finish();
-    this.#interrupter.interrupt(reason);
     this.#source.chunks.release();
+    this.#takeWaiter()?.failed(reason);
+  }
+
+  #takeWaiter(): StepWaiter | undefined {
+    const waiter = this.#waiter;
+    this.#waiter = undefined;
+    return waiter;
+  }
+
+  #takeLate(step: Step<unknown>, size: number): void {
+    const waiter = this.#takeWaiter();
+    try {
+      this.#take(step, size);
+    } catch (error) {
+      waiter?.failed(error);
+      return;
+    }
+    waiter?.stepped();
   }
 
   #abort(): void {
@@ -147,4 +179,9 @@ export class ReadLoop {
       this.#bytes,
     );
   }
+}
+
+/** For a driver that would rather await a step that has to wait. */
+export function endOfStep(loop: ReadLoop): Promise<void> {
+  return new Promise((stepped, failed) => loop.notify({ stepped, failed }));
 }

@@ -4,11 +4,19 @@ import type { Codec } from '../../transfer/codec.js';
 /** Why a streamed leaf is read: for the caller's own loop, or to collect all of it. */
 export type Purpose = 'iterating' | 'collecting';
 
+/** Reads the input on, one step at a time. */
+export interface Stepper {
+  /** Throws if that is not possible. Returns false where the source makes it wait: call `afterStep` then. */
+  advance(): boolean;
+  /** Calls `wakeUp`, which must not throw, when the step that is waiting has ended in any way. */
+  afterStep(wakeUp: () => void): void;
+}
+
 /** Where a streamed leaf's content waits to be read. */
 export interface LeafBuffer {
   /** Whether all of the content has arrived. */
   readonly ended: boolean;
-  readonly source: { advance(): Promise<void> | undefined };
+  readonly source: Stepper;
   /** Throws unless this is the first read. */
   claim(purpose: Purpose): void;
   checkNotPassed(): void;
@@ -36,21 +44,30 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
   next(): Promise<IteratorResult<Uint8Array>> {
     try {
       const step = this.#step();
-      return step instanceof Promise ? this.#stepAfter(step) : Promise.resolve(step);
+      return step ? Promise.resolve(step) : this.#stepLater();
     } catch (error) {
       // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a source's error passes unchanged
       return Promise.reject(error);
     }
   }
 
-  async #stepAfter(waiting: Promise<void>): Promise<IteratorResult<Uint8Array>> {
-    let step: IteratorResult<Uint8Array> | Promise<void> = waiting;
-    for (; step instanceof Promise; step = this.#step()) await step;
-    return step;
+  #stepLater(): Promise<IteratorResult<Uint8Array>> {
+    return new Promise((resolve, reject: (error: unknown) => void) => {
+      const retry = (): void => {
+        try {
+          const step = this.#step();
+          if (step) resolve(step);
+          else this.#buffer.source.afterStep(retry);
+        } catch (error) {
+          reject(error);
+        }
+      };
+      this.#buffer.source.afterStep(retry);
+    });
   }
 
-  /** The next result, or what must be waited for first. */
-  #step(): IteratorResult<Uint8Array> | Promise<void> {
+  /** The next result, unless it must be waited for. */
+  #step(): IteratorResult<Uint8Array> | undefined {
     const buffer = this.#buffer;
     if (this.#progress === 'new') buffer.claim(this.#purpose);
     else if (this.#progress === 'done') return DONE;
@@ -64,9 +81,8 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
         this.#progress = 'done';
         const value = this.#decoder?.end();
         return value?.length ? { value, done: false } : DONE;
-      } else {
-        const waiting = buffer.source.advance();
-        if (waiting) return waiting;
+      } else if (!buffer.source.advance()) {
+        return undefined;
       }
     }
   }

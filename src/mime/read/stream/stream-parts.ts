@@ -1,14 +1,14 @@
-import { fromBinary } from '#platform';
+import { fromBinary, toBinary } from '#platform';
 import { ByteList } from '../../bytes/byte-list.js';
 import { view } from '../../bytes/bytes.js';
 import { DONE } from '../../bytes/chunk-reader.js';
 import { MimeError } from '../../errors.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { StreamedPart } from '../../model/part.js';
-import type { AsciiWindow, Sink } from '../events.js';
+import type { AsciiWindow, DelimiterLine, Sink } from '../events.js';
 import { releaseSource, type Source } from '../input/source.js';
 import { type ReadOptions, STREAM_LIMITS } from '../options.js';
-import { ReadLoop, type ReadRequest, STEP_BYTES } from '../read-loop.js';
+import { ReadLoop, type ReadRequest, STEP_BYTES, type StepWaiter } from '../read-loop.js';
 import { type LeafSource, StreamedLeaf } from './streamed-leaf.js';
 
 /**
@@ -19,8 +19,7 @@ export function streamParts(source: Source, options: ReadOptions = {}): AsyncIte
   return new PartStream({ source, options, limits: STREAM_LIMITS });
 }
 
-export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, LeafSource {
-  readonly keepsDelimiters = false;
+export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, LeafSource, StepWaiter {
   /** How many leaves have been met. */
   protected leafCount = 0;
   readonly #setup: ReadRequest;
@@ -34,7 +33,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
   readonly #weights: number[] = [];
   /** The body so far of the innermost multipart, until its first part opens. The tokenizer bounds it. */
   #partless: { head: ParsedHead; body: ByteList } | undefined;
-  #waiting: Promise<void> | undefined;
+  /** While a step waits for the source: what to call when it ends. */
+  #wakeUps: (() => void)[] | undefined;
   /** Kept until the parts before it are handed out, so that chunking does not decide which are. */
   #failure: { error: unknown } | undefined;
   #finished = false;
@@ -65,14 +65,13 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
         const leaf = this.#take();
         if (leaf) return { value: leaf, done: false };
         if (this.#loop?.done && !this.#failure) break;
-        const waiting = this.advance();
-        if (waiting) await waiting;
+        if (!this.advance()) await new Promise<void>((resolve) => this.afterStep(resolve));
       }
       this.#finished = true;
       return DONE;
     } catch (error) {
       this.#finished = true;
-      this.#fail(error);
+      this.failed(error);
       throw error;
     }
   }
@@ -81,7 +80,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     if (!this.#loop && !this.#finished) releaseSource(this.#setup.source);
     this.#finished = true;
     this.#current?.pass();
-    this.#fail(
+    this.failed(
       new MimeError('part-passed', 'The loop over the parts has ended. Read a part before leaving it.'),
     );
     return Promise.resolve(DONE);
@@ -95,26 +94,42 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     const state = this.#loop?.state;
     if (!state || state.inMemory || size <= state.limits.maxMemoryBytes) return;
     const error = state.exceeded('maxMemoryBytes', head, head.position.offset);
-    this.#fail(error);
+    this.failed(error);
     throw error;
   }
 
-  advance(): Promise<void> | undefined {
+  advance(): boolean {
     if (this.#failure) throw this.#failure.error;
-    if (this.#waiting) return this.#waiting;
+    if (this.#wakeUps) return false;
     // A step that a part asks for may queue the next part, so the queue of an endless stream may never run empty.
     if (this.#taken > 0) this.#queue = this.#queue.slice(this.#taken);
     this.#taken = 0;
     try {
       if (!this.#loop) (this.#loop = new ReadLoop(this.#setup)).start(this);
-      this.#waiting = this.#loop.step(STEP_BYTES)?.then(
-        () => (this.#waiting = undefined),
-        (error: unknown) => this.#fail(error),
-      );
+      if (this.#loop.step(STEP_BYTES)) return true;
+      this.#loop.notify(this);
+      return false;
     } catch (error) {
-      this.#fail(error);
+      this.failed(error);
+      return true;
     }
-    return this.#waiting;
+  }
+
+  afterStep(wakeUp: () => void): void {
+    if (this.#wakeUps) this.#wakeUps.push(wakeUp);
+    else this.#wakeUps = [wakeUp];
+  }
+
+  stepped(): void {
+    const wakeUps = this.#wakeUps;
+    this.#wakeUps = undefined;
+    if (wakeUps) for (const wakeUp of wakeUps) wakeUp();
+  }
+
+  failed(error: unknown): void {
+    this.#failure ??= { error };
+    this.#loop?.release(error);
+    this.stepped();
   }
 
   open(head: ParsedHead): void {
@@ -133,9 +148,9 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     else if (this.#partless?.head === head) this.#partless.body.push(view(bytes, start, end));
   }
 
-  delimiter(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void {
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
     if (this.#partless?.head !== head) return;
-    if (closes) this.#partless.body.push(fromBinary(lineEnd + delimiter));
+    if (closes) this.#partless.body.push(fromBinary(lineEnd + toBinary(bytes, start, end)));
     else this.#partless = undefined;
   }
 
@@ -159,11 +174,5 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     this.#queue.push(leaf);
     this.leafCount++;
     return leaf;
-  }
-
-  #fail(error: unknown): void {
-    this.#waiting = undefined;
-    this.#failure ??= { error };
-    this.#loop?.release(error);
   }
 }

@@ -9,14 +9,12 @@ import type { PartHead, StreamedPart } from '../../model/part.js';
 import type { Codec } from '../../transfer/codec.js';
 import { codeAll, needsDecoding } from '../../transfer/encodings.js';
 import type { AsciiWindow } from '../events.js';
-import { type LeafBuffer, LeafChunks } from './leaf-chunks.js';
+import { type LeafBuffer, LeafChunks, type Stepper } from './leaf-chunks.js';
 
 /** What a leaf needs of the stream that it came from. */
-export interface LeafSource {
+export interface LeafSource extends Stepper {
   /** Throws if the read was aborted. */
   checkSignal(): void;
-  /** Reads on, and throws if that is not possible. Returns a promise only where it must wait. */
-  advance(): Promise<void> | undefined;
   /** Throws if `size` bytes of one part are too many to collect. */
   checkMemory(head: ParsedHead, size: number): void;
 }

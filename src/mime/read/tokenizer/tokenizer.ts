@@ -1,4 +1,3 @@
-import { toBinary } from '#platform';
 import { CR, HYPHEN, LF, view } from '../../bytes/bytes.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { Scanner, Sink } from '../events.js';
@@ -16,6 +15,8 @@ import {
   usableBoundary,
 } from './structure.js';
 import { boundaryError, checkDeclaredEnd, checkUnclosedBody, reportPartless } from './unclosed.js';
+
+const LINE_ENDS = ['', '\n', '\r\n'] as const;
 
 /**
  * The one tokenizer: chunks go in, and events come out to a sink. It does no I/O, and keeps one stack of
@@ -260,7 +261,6 @@ export class Tokenizer implements Scanner, Consumer {
 
   #readDelimiter(multipart: OpenMultipart, bytes: Uint8Array, line: number, lineEnd: LineEnd): number {
     const boundaries = this.#boundaries;
-    const sink = this.#sink;
     const { closes, end } = boundaries;
     const isFirst = !multipart.started;
     this.#closeUpTo(multipart.head, this.#offsetAt(line));
@@ -269,8 +269,7 @@ export class Tokenizer implements Scanner, Consumer {
       if (!closes) this.#preamble = undefined;
       boundaries.start(multipart, bytes[end - 1] !== LF ? 0 : bytes[end - 2] === CR ? 2 : 1);
     }
-    if (isFirst || sink.keepsDelimiters !== false)
-      sink.delimiter?.(multipart.head, '\r\n'.slice(2 - lineEnd), toBinary(bytes, line, end), closes);
+    this.#sink.delimiter?.(multipart.head, { bytes, start: line, end, lineEnd: LINE_ENDS[lineEnd], closes });
     if (closes) boundaries.pop();
     this.#size = 0;
     this.#atBodyStart = false;

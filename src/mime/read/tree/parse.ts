@@ -5,7 +5,7 @@ import type { Entity } from '../../model/entity.js';
 import type { Source } from '../input/source.js';
 import { gatewayHeaders, isGatewayEvent } from '../input/wrapped-body.js';
 import { type ReadOptions, TREE_LIMITS } from '../options.js';
-import { ReadLoop, type ReadRequest, STEP_BYTES } from '../read-loop.js';
+import { endOfStep, ReadLoop, type ReadRequest, STEP_BYTES } from '../read-loop.js';
 import { TreeBuilder } from './tree-builder.js';
 
 /** Keeps every index into a chunk within 32 bits, and every chunk short enough to be a string. */
@@ -28,7 +28,7 @@ export function parseSync(source: string | Uint8Array | ArrayBuffer, options: Re
   const builder = new TreeBuilder(loop.state, undefined);
   try {
     loop.start(builder);
-    while (!loop.done) void loop.step(LARGEST_STEP);
+    while (!loop.done) loop.step(LARGEST_STEP);
     return rootOf(builder, options);
   } finally {
     loop.release();
@@ -42,8 +42,7 @@ export async function readTree(setup: ReadRequest): Promise<Entity> {
   try {
     loop.start(builder);
     while (!loop.done) {
-      const waiting = loop.step(store ? STEP_BYTES : LARGEST_STEP);
-      if (waiting) await waiting;
+      if (!loop.step(store ? STEP_BYTES : LARGEST_STEP)) await endOfStep(loop);
       const storing = builder.spill();
       if (storing) await storing;
     }

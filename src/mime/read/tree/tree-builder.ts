@@ -1,9 +1,10 @@
+import { toBinary } from '#platform';
 import { view } from '../../bytes/bytes.js';
 import type { Store } from '../../bytes/store.js';
 import { Entity } from '../../model/entity.js';
 import { emptySeparator, ParsedBody } from '../../model/parsed/parsed-body.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
-import type { Sink } from '../events.js';
+import type { DelimiterLine, Sink } from '../events.js';
 import type { ReadState } from '../read-state.js';
 import { Spool } from './spool.js';
 
@@ -31,6 +32,8 @@ export class TreeBuilder implements Sink {
   readonly #changed = new Map<Spool, Change>();
   readonly #stored = new Set<Spool>();
   #smallBytes = 0;
+  /** The latest delimiter line. Most repeat it, and then share its string. */
+  #delimiter = '';
 
   constructor(state: ReadState, store: Store | undefined) {
     this.#state = state;
@@ -66,13 +69,14 @@ export class TreeBuilder implements Sink {
     spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
 
-  delimiter(head: ParsedHead, lineEnd: string, delimiter: string, closes: boolean): void {
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
     const open = this.#open[head.position.depth];
     const separator = open?.body.closing;
     if (!separator) return;
-    this.#state.hold(head, delimiter.length);
+    this.#state.hold(head, end - start);
+    if (!spells(bytes, start, end, this.#delimiter)) this.#delimiter = toBinary(bytes, start, end);
     if (separator.delimiter === '') separator.lineEnd = lineEnd;
-    separator.delimiter += delimiter;
+    separator.delimiter += this.#delimiter;
     open.body.isClosed = closes;
     open.spool = undefined;
   }
@@ -125,6 +129,12 @@ export class TreeBuilder implements Sink {
   #hold(head: ParsedHead, bytes: number): void {
     if (!this.#state.inMemory || head.position.pinned) this.#state.hold(head, bytes);
   }
+}
+
+function spells(bytes: Uint8Array, start: number, end: number, binary: string): boolean {
+  if (end - start !== binary.length) return false;
+  for (let at = start; at < end; at++) if (bytes[at] !== binary.charCodeAt(at - start)) return false;
+  return true;
 }
 
 /** In a tree, a `_charset_` field also labels the fields that came before it, at any depth. */
