@@ -1,5 +1,6 @@
 import { copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { defineConfig, type Options } from 'tsup';
+import { lazyDependencies, oneCoreChunk, ownMailFields } from './scripts/build-plugins.js';
 import { compact } from './scripts/compact.js';
 
 const portable = {
@@ -29,31 +30,13 @@ for (const name of readdirSync('dist')) {
 // Bundled, its calls of `require` would be hidden from the bundlers of those who use the package.
 copyFileSync('src/platform/node/dependencies.cjs', 'dist/dependencies.cjs');
 
-/**
- * Makes every entry reach all of `src/mime`, which thus becomes one chunk. Left alone, esbuild cuts a chunk for each
- * set of entries that share some code, and each file that Node loads adds about a millisecond to start-up.
- */
-const oneCoreChunk: NonNullable<Options['esbuildPlugins']>[number] = {
-  name: 'one-core-chunk',
-  setup(build) {
-    const files = readdirSync('src/mime', { recursive: true, encoding: 'utf8' }).filter((name) =>
-      name.endsWith('.ts'),
-    );
-    const contents = files.map((name) => `export {} from ${JSON.stringify(`./${name}`)};`).join('');
-    build.initialOptions.inject = ['core'];
-    build.onResolve({ filter: /^core$/ }, () => ({ path: 'core', namespace: 'core', sideEffects: true }));
-    build.onLoad({ filter: /^/, namespace: 'core' }, () => ({ contents, resolveDir: 'src/mime' }));
-  },
-};
-
 export default defineConfig([
   {
     ...shared,
     entry: { ...libraries, cli: 'src/cli/main.ts' },
     format: ['esm', 'cjs'],
-    esbuildPlugins: [oneCoreChunk],
+    esbuildPlugins: [oneCoreChunk, ownMailFields, lazyDependencies],
     onSuccess: () => compact('dist'),
-    external: ['./dependencies.cjs'],
     dts: {
       entry: libraries,
       banner: '/// <reference lib="esnext.disposable" />',

@@ -7,6 +7,12 @@ import { transform } from 'esbuild';
 /** The build writes each import and export on one line. */
 const IMPORT_OR_EXPORT = /^(?:#!|import |export ).*\n/gm;
 
+/** What esbuild would rewrite, or take for the mark of a module, goes through the build under another name. */
+export const MASKS = { require: 'MASKED_REQUIRE', 'import.meta': 'MASKED_IMPORT_META' };
+
+const unmask = (code) =>
+  Object.entries(MASKS).reduce((text, [name, mask]) => text.replaceAll(mask, name), code);
+
 const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 async function compactFile(path) {
@@ -19,7 +25,7 @@ async function compactFile(path) {
   });
   // esbuild also wraps inside a string, with a backslash. Rollup's commonjs plugin would indent the rest of that string.
   const unwrapped = code.replace(/\\./gs, (pair) => (pair === '\\\n' ? '' : pair));
-  const whole = (source.match(IMPORT_OR_EXPORT) ?? []).join('') + unwrapped;
+  const whole = (source.match(IMPORT_OR_EXPORT) ?? []).join('') + unmask(unwrapped);
   // One character past ASCII makes the engine hold a whole file at two bytes for each.
   await writeFile(path, whole.replace(/[\x80-\uffff]/g, escape));
 }

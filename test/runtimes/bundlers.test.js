@@ -11,6 +11,7 @@ import { rollup } from 'rollup';
 import webpack from 'webpack';
 import { consumerOf, pack } from '../harness/consumer.js';
 import { run, temporaryFolder } from '../harness/processes.js';
+import { installed } from './project.js';
 
 /** Only iconv-lite has cp437 and writes GBK, and only libmime knows the extension. */
 const TABLES = `
@@ -50,10 +51,26 @@ const BUNDLERS = {
     const built = await rollup({ input, plugins, logLevel: 'silent' });
     await built.write({ file: join(path, filename), format: 'cjs' });
   },
+  // It resolves imports under the same conditions as Node.
+  bun: (entry, path, filename) =>
+    run(installed('bun/bin/bun.exe'), [
+      'build',
+      entry,
+      '--target=node',
+      '--format=cjs',
+      `--outfile=${join(path, filename)}`,
+    ]),
 };
 
 let project;
 before(async () => (project = await consumerOf(await pack())));
+
+it('Node loads no CommonJS file for an import until a table is needed, whatever `require` is global', async () => {
+  const loaded = 'console.log(Object.keys(require.cache).length > 0);';
+  const program = `import('mimetree').then((mime) => { ${loaded} ${TABLES} ${loaded} });`;
+  const output = await run(process.execPath, ['--eval', program], { cwd: project });
+  assert.equal(String(output), 'false\ntrue\nü application/epub+zip c4e3bac3\n');
+});
 
 for (const [name, bundle] of Object.entries(BUNDLERS)) {
   for (const [entry, imports] of Object.entries(ENTRIES)) {
