@@ -75,20 +75,28 @@ export const writeBinary: Platform['writeBinary'] = (binary, target, offset) => 
 const SHORTEST_TRANSCODED = 16 * 1024;
 const LONGEST_TRANSCODED = 32 * 1024 * 1024;
 
+/** Node has `transcode` only where it is built with ICU. */
+const paysToTranscode = (length: number): boolean =>
+  length >= SHORTEST_TRANSCODED && length <= LONGEST_TRANSCODED && process.versions.icu !== undefined;
+
 /** V8 decodes byte by byte from the first one that is not ASCII. Going through UTF-16 is several times quicker. */
-export const decodeUtf8: Platform['decodeUtf8'] = (bytes) => {
-  // Node has `transcode` only where it is built with ICU.
-  const pays =
-    bytes.length >= SHORTEST_TRANSCODED && bytes.length <= LONGEST_TRANSCODED && process.versions.icu;
-  return pays && !isAscii(bytes) && isUtf8Natively(bytes)
+export const decodeUtf8: Platform['decodeUtf8'] = (bytes) =>
+  paysToTranscode(bytes.length) && !isAscii(bytes) && isUtf8Natively(bytes)
     ? transcode(bytes, 'utf8', 'utf16le').toString('utf16le')
     : decodeUtf8Range(bytes, 0, bytes.length);
-};
 
 export const decodeUtf8Range: Platform['decodeUtf8Range'] = (bytes, start, end) =>
   end < SAFE_BYTES ? utf8Slice.call(bytes, start, end) : longSlice(utf8Slice, bytes, start, end);
 
-export const encodeUtf8: Platform['encodeUtf8'] = (text) => plain(Buffer.from(text));
+/** V8 goes twice over a text with a character past Latin-1, and slowly. `transcode` would refuse a lone surrogate. */
+export const encodeUtf8: Platform['encodeUtf8'] = (text) =>
+  plain(
+    paysToTranscode(text.length) && /[\u0100-\uffff]/.test(text) && isWellFormed(text)
+      ? transcode(Buffer.from(text, 'utf16le'), 'utf16le', 'utf8')
+      : Buffer.from(text),
+  );
+
+const isWellFormed = (text: string): boolean => (text as string & { isWellFormed(): boolean }).isWellFormed();
 
 export const isUtf8: Platform['isUtf8'] = isUtf8Natively;
 
