@@ -2,6 +2,7 @@ import { copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { defineConfig, type Options } from 'tsup';
 import { lazyDependencies, oneCoreChunk, ownMailFields } from './scripts/build-plugins.js';
 import { compact } from './scripts/compact.js';
+import { inlineConstants } from './scripts/inline-constants.js';
 
 const portable = {
   index: 'src/index.ts',
@@ -35,7 +36,7 @@ export default defineConfig([
     ...shared,
     entry: { ...libraries, cli: 'src/cli/main.ts' },
     format: ['esm', 'cjs'],
-    esbuildPlugins: [oneCoreChunk, ownMailFields, lazyDependencies],
+    esbuildPlugins: [oneCoreChunk, ownMailFields, lazyDependencies, inlineConstants],
     onSuccess: () => compact('dist'),
     dts: {
       entry: libraries,
@@ -49,6 +50,7 @@ export default defineConfig([
     // streams is spared the tree's classes, which a bundler cannot drop from the middle of a chunk.
     entry: { ...portable, 'stream-parts': 'src/mime/read/stream/stream-parts.ts' },
     outDir: 'dist/web',
+    esbuildPlugins: [inlineConstants],
     format: ['esm', 'cjs'],
     inject: ['src/platform/web/globals.ts'],
     platform: 'browser',

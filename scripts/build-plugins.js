@@ -1,6 +1,5 @@
 // Plugins that shape the Node build for a quick start. Each file that Node loads adds over half a millisecond.
 import { readdirSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MASKS } from './compact.js';
 
@@ -30,11 +29,8 @@ export const ownMailFields = {
       sideEffects: false,
     });
     build.onResolve({ filter: /\/mail\/fields\// }, copyOf);
+    // The plugin that loads a file passes its suffix on as `pluginData`.
     build.onResolve({ filter: /^\.\// }, (args) => (args.pluginData === suffix ? copyOf(args) : undefined));
-    build.onLoad({ filter: /\.ts$/ }, async (args) => {
-      if (args.suffix !== suffix) return undefined;
-      return { contents: await readFile(args.path), loader: 'ts', pluginData: suffix };
-    });
   },
 };
 

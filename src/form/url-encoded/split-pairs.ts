@@ -21,7 +21,7 @@ export function splitPairs(body: Uint8Array): string[] | undefined {
   let surplus = 0;
   let nameEnd = -1;
   for (let at = 0; at < body.length; at++) {
-    let byte = byteAt(body, at);
+    let byte = body[at] as number;
     if (byte > EQUALS) {
       if (byte > 0x7e) return undefined;
     } else if (byte === AMPERSAND) {
