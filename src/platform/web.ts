@@ -1,5 +1,5 @@
 import type { Platform } from './seam.js';
-import { SAFE_BYTES, withinStringLimit } from './string-limit.js';
+import { withinStringLimit } from './string-limit.js';
 import { decodeSlices, decodeUtf8 } from './web/charsets.js';
 
 export { BASE64_DIGITS } from './base64-digits.js';
@@ -25,10 +25,23 @@ function joinCodes(bytes: Uint8Array, start: number, end: number): string {
   return binary;
 }
 
-export const toBinary: Platform['toBinary'] = (bytes, start, end) =>
-  end < SAFE_BYTES
-    ? joinCodes(bytes, start, end)
-    : withinStringLimit(() => joinCodes(bytes, start, end), end - start);
+/** From the first length on, decoding ASCII natively is several times quicker. The second bounds a wrong guess. */
+const SHORTEST_DECODED = 256;
+const LONGEST_DECODED = 64 * 1024;
+
+/** The text of a range that is all ASCII. Binary content shows in its last few bytes, and is not tried. */
+function decodeAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  for (let at = end - 8; at < end; at++) if ((bytes[at] as number) > 0x7f) return undefined;
+  const text = decodeUtf8Range(bytes, start, end);
+  // Any other byte makes fewer characters, or a U+FFFD.
+  return text.length === end - start && !text.includes('\ufffd') ? text : undefined;
+}
+
+export const toBinary: Platform['toBinary'] = (bytes, start, end) => {
+  const length = end - start;
+  if (length > LONGEST_DECODED) return withinStringLimit(() => joinCodes(bytes, start, end), length);
+  return (length >= SHORTEST_DECODED && decodeAscii(bytes, start, end)) || joinCodes(bytes, start, end);
+};
 
 export const writeBinary: Platform['writeBinary'] = (binary, target, offset) => {
   for (let at = 0; at < binary.length; at++) target[offset + at] = binary.charCodeAt(at);

@@ -63,14 +63,38 @@ describe('the web platform', () => {
     ['with vectors', createVectorDecoder()],
     ['plainly', decodePlainly],
   ])('decodes the whole groups of base64 %s, whatever stands among them', (_how, decode) => {
-    const units = [...'AZaz09+/@[`{*,.:-_=\0\xc1\xff', '\r\n', 'bWltZXRyZWU'];
-    const texts = fc.oneof(textOf(units, [2, 19], 30), fc.constant('bWltZXR\n'.repeat(8192)));
+    const units = [...'AZaz09+/@[`{*,.:-_=\0\xc1\xff', '\r\n', 'bWltZXRyZWU', 'bWlt'];
+    const everyByte = fc
+      .uint8Array({ minLength: 300, maxLength: 600 })
+      .map((bytes) => Buffer.from(bytes).toString('latin1'));
+    const lines = fc
+      .tuple(fc.base64String({ minLength: 200, maxLength: 400 }), fc.constantFrom(76, 72, 75, 64))
+      .map(([text, width]) => text.replace(new RegExp(`.{${width}}`, 'g'), '$&\r\n'));
+    const texts = fc.oneof(
+      textOf(units, [2, 19], 30),
+      everyByte,
+      lines,
+      fc.constant('bWltZXR\n'.repeat(8192)),
+    );
     fc.assert(
       fc.property(texts, (text) => {
         const digits = text.replace(/[^a-z\d+/]/gi, '');
         const target = Buffer.alloc(text.length);
         const written = decode(Buffer.from(text, 'latin1'), target);
         expect(target.toString('base64', 0, written)).toBe(digits.slice(0, digits.length & ~3));
+      }),
+      seeded,
+    );
+  });
+
+  it('makes the binary string that Buffer makes, whether or not the bytes are ASCII', () => {
+    const units = ['a', '\r\n', '\0', '\xc3\xa9', '\xe9', '\xef\xbb\xbf', '\xef\xbf\xbd', '\xf0\x9f\x98\x80'];
+    const tails = fc.constantFrom(0, 7, 8, 255, 300, 70_000);
+    fc.assert(
+      fc.property(textOf(units, [250], 3), tails, fc.nat(2), (text, tail, start) => {
+        const bytes = Buffer.from(`12${text}${'z'.repeat(tail)}\xff`, 'latin1');
+        const end = bytes.length - 1;
+        expect(web.toBinary(bytes, start, end) === bytes.toString('latin1', start, end)).toBe(true);
       }),
       seeded,
     );

@@ -8,11 +8,18 @@ type Decoder = Platform['writeBase64'];
 /** Browsers since 2025 have this native decoder. */
 type Target = Uint8Array & { setFromBase64?(text: string): { written: number } };
 
-/** Chosen on first use. */
-let fallback: Decoder | undefined;
+/** A shorter piece is not worth compiling the vector decoder for, if there is a native one. */
+const SHORTEST_VECTORED = 16 * 1024;
 
+/** Set up on first use; false if that is not possible. */
+let vectors: Decoder | false | undefined;
+
+/** The native decoder takes a string, and making that costs as much as the vector decoder's whole work. */
 export const writeBase64: Decoder = (digits, target: Target) => {
-  if (!target.setFromBase64) return (fallback ??= createVectorDecoder() ?? decodePlainly)(digits, target);
+  const wantsVectors = digits.length >= SHORTEST_VECTORED || !target.setFromBase64;
+  const decode = wantsVectors && (vectors ??= createVectorDecoder() ?? false);
+  if (decode) return decode(digits, target);
+  if (!target.setFromBase64) return decodePlainly(digits, target);
   try {
     return target.setFromBase64(decodeUtf8(digits)).written;
   } catch {
