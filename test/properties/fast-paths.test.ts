@@ -9,7 +9,7 @@ import { usualFormHeaders } from '../../src/mime/write/plan/form-header-fast-pat
 import { writeFields } from '../../src/mime/write/plan/header-writer.js';
 import { rootContext, withinMultipart } from '../../src/mime/write/plan/write-context.js';
 import { NOTHING_REQUIRED } from '../../src/mime/write/plan/body-plan.js';
-import { decodeUtf8 } from '../../src/platform/node.js';
+import { decodeUtf8, encodeUtf8 } from '../../src/platform/node.js';
 import { binary, bytesOf } from '../mime/writing.js';
 import { check, chunkings, optional, textOf, trickyText } from './check.js';
 
@@ -81,6 +81,17 @@ it('long UTF-8 is decoded as short UTF-8 is', () => {
     }),
   );
 });
+
+it('a long text is encoded as Buffer encodes it, lone surrogates included', () =>
+  check(
+    fc.property(
+      textOf([...'aé’日😀\0\ufeff\uffff'], [6000, 17_000], 4),
+      fc.constantFrom('', '\ud83d', '\ude00a'),
+      (text, end) => {
+        expect(Buffer.compare(encodeUtf8(text + end), Buffer.from(text + end))).toBe(0);
+      },
+    ),
+  ));
 
 it('usualBodyDescription says what the general description says', () => {
   const types = fc.tuple(

@@ -161,7 +161,7 @@ async function smokeInPage(browser, { prelude = '', headers } = {}) {
   return runInBrowser(browser, code, { testUrl: import.meta.url, handler: answer, headers });
 }
 
-/** As in an older browser, where mimetree turns to WebAssembly for base64. */
+/** As in an older browser, which has no base64 of its own. */
 const NO_BASE64 =
   'delete Uint8Array.fromBase64; delete Uint8Array.prototype.setFromBase64; delete Uint8Array.prototype.toBase64;';
 const NO_WASM = { 'content-security-policy': "script-src 'self'" };

@@ -32,7 +32,9 @@ export function withLineEnds(text: string, lineEnd: string): string {
     end = start + SLICE_LENGTH;
     if (text.startsWith('\r\n', end - 1)) end++;
     const slice = text.slice(start, end);
-    converted += slice.includes('\r') ? slice.split(/\r\n?|\n/).join(lineEnd) : slice.replaceAll('\n', lineEnd);
+    converted += slice.includes('\r')
+      ? slice.split(/\r\n?|\n/).join(lineEnd)
+      : slice.replaceAll('\n', lineEnd);
   }
   return converted;
 }

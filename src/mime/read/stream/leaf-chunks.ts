@@ -52,13 +52,14 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
   }
 
   #stepLater(): Promise<IteratorResult<Uint8Array>> {
-    return new Promise((resolve, reject: (error: unknown) => void) => {
+    return new Promise((resolve, reject) => {
       const retry = (): void => {
         try {
           const step = this.#step();
           if (step) resolve(step);
           else this.#buffer.source.afterStep(retry);
         } catch (error) {
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- as above
           reject(error);
         }
       };
