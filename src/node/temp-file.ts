@@ -1,7 +1,7 @@
 import { createReadStream, openAsBlob, type ReadStream, type Stats } from 'node:fs';
 import { type FileHandle, mkdir, rename, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { StoredContent } from '../mime/bytes/store.js';
+import { type StoredContent, TAKEN } from '../mime/bytes/store.js';
 import { MimeError } from '../mime/errors.js';
 import { BatchedWriter } from './batched-writer.js';
 import { ignoreMissing, randomName } from './paths.js';
@@ -92,10 +92,13 @@ export class TempFile {
     return true;
   }
 
-  async #append(chunk: Uint8Array): Promise<void> {
-    this.#folder.hold(chunk.length);
-    const waiting = this.#writer.write(chunk);
-    if (waiting) await waiting;
+  #append(chunk: Uint8Array): Promise<void> {
+    try {
+      this.#folder.hold(chunk.length);
+      return this.#writer.write(chunk) ?? TAKEN;
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
   }
 
   async #finish(): Promise<void> {

@@ -19,3 +19,6 @@ export interface StoredContent {
   /** Frees all that is held, finished or not. Called once. */
   dispose(): Promise<void>;
 }
+
+/** @internal What `append` may return for a chunk that it has taken at once, so that its caller need not wait. */
+export const TAKEN = /* @__PURE__ */ Promise.resolve();

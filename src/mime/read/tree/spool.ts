@@ -1,7 +1,7 @@
 import { ByteList } from '../../bytes/byte-list.js';
 import { type ByteSource, iterate } from '../../bytes/byte-source.js';
 import { ownedCopy } from '../../bytes/bytes.js';
-import type { Store, StoredContent } from '../../bytes/store.js';
+import { type Store, type StoredContent, TAKEN } from '../../bytes/store.js';
 import { MimeError } from '../../errors.js';
 
 /** Content as it arrives: in memory at first, and in a store once it has been moved there. */
@@ -36,13 +36,23 @@ export class Spool implements ByteSource {
     this.#list.push(copy);
   }
 
-  /** Moves what is in memory to the store, and returns how much that was. */
-  async move(store: Store, isComplete: boolean): Promise<number> {
+  /** How much of it is in memory. */
+  get heldBytes(): number {
+    return this.#list.size;
+  }
+
+  /** Moves what is in memory to the store. Returns a promise unless the store has taken it at once. */
+  move(store: Store, isComplete: boolean): Promise<void> | undefined {
+    const chunks = this.#list.take();
+    if (!this.#stored || isComplete || chunks.length !== 1) return this.#moveAll(chunks, store, isComplete);
+    const appending = this.#stored.append(chunks[0] as Uint8Array);
+    return appending === TAKEN ? undefined : appending;
+  }
+
+  async #moveAll(chunks: readonly Uint8Array[], store: Store, isComplete: boolean): Promise<void> {
     this.#stored ??= await store.create();
-    const { size } = this.#list;
-    for (const chunk of this.#list.take()) await this.#stored.append(chunk);
+    for (const chunk of chunks) await this.#stored.append(chunk);
     if (isComplete) await this.#stored.finish();
-    return size;
   }
 
   async *open(): AsyncGenerator<Uint8Array> {

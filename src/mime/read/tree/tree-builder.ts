@@ -29,7 +29,7 @@ export class TreeBuilder implements Sink {
   /** The open entities by depth, each with the spool that its next content goes to. */
   readonly #open: { entity: Entity; body: ParsedBody; spool: Spool | undefined }[] = [];
   /** Content that has grown or ended since the last `spill`. */
-  readonly #changed = new Map<Spool, Change>();
+  #changed: Change[] = [];
   readonly #stored = new Set<Spool>();
   #smallBytes = 0;
   /** The latest delimiter line. Most repeat it, and then share its string. */
@@ -64,7 +64,7 @@ export class TreeBuilder implements Sink {
     const spool = (open.spool ??= new Spool());
     if (body.isClosed) body.epilogue = spool;
     else if (body.closing) body.closing.text = spool;
-    else if (this.#store) this.#changed.set(spool, { spool, head, isComplete: false });
+    else if (this.#store) this.#noteChange({ spool, head, isComplete: false });
     this.#hold(head, bytes.length);
     spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
@@ -84,7 +84,7 @@ export class TreeBuilder implements Sink {
   close(head: ParsedHead): void {
     const open = this.#open[head.position.depth];
     if (this.#store && open?.spool && open.body.own)
-      this.#changed.set(open.spool, { spool: open.spool, head, isComplete: true });
+      this.#noteChange({ spool: open.spool, head, isComplete: true });
     const formCharset = head.container?.forChildren.formCharset;
     if (open && formCharset !== undefined) labelEarlierFields(open.body, formCharset);
   }
@@ -97,7 +97,7 @@ export class TreeBuilder implements Sink {
     const store = this.#store;
     if (!store) return undefined;
     const due: Change[] = [];
-    for (const change of this.#changed.values()) {
+    for (const change of this.#changed) {
       const { spool, head, isComplete } = change;
       const crowded =
         isComplete && spool.size > 0 && this.#smallBytes + spool.size > SMALL_FILES * store.threshold;
@@ -110,15 +110,23 @@ export class TreeBuilder implements Sink {
         if (!head.isField) this.#smallBytes += spool.size;
       }
     }
-    this.#changed.clear();
-    return due.length > 0 ? this.#move(due, store) : undefined;
+    this.#changed = [];
+    return due.length > 1 ? this.#moveEach(due, store) : due[0] && this.#move(due[0], store);
   }
 
-  async #move(due: readonly Change[], store: Store): Promise<void> {
-    for (const { spool, head, isComplete } of due) {
-      this.#stored.add(spool);
-      this.#hold(head, -(await spool.move(store, isComplete)));
-    }
+  async #moveEach(due: readonly Change[], store: Store): Promise<void> {
+    for (const change of due) await this.#move(change, store);
+  }
+
+  #move({ spool, head, isComplete }: Change, store: Store): Promise<void> | undefined {
+    this.#stored.add(spool);
+    this.#hold(head, -spool.heldBytes);
+    return spool.move(store, isComplete);
+  }
+
+  #noteChange(change: Change): void {
+    if (this.#changed.at(-1)?.spool === change.spool) this.#changed.pop();
+    this.#changed.push(change);
   }
 
   /** Frees all that was stored. The error that led here is the one to report, so none is thrown. */
