@@ -37,7 +37,9 @@ export function splitJoined(contentType: string, isForm: boolean): string[] {
   return [...values, contentType.slice(start)];
 }
 
-const isAboutBody = (name: string): boolean => /^(?:content-|mime-version$)/i.test(name);
+/** Both kinds of name are told from most others by a hyphen, for much less than a pattern costs. */
+const isAboutBody = (name: string): boolean =>
+  (name['content'.length] === '-' || name['mime'.length] === '-') && /^(?:content-|mime-version$)/i.test(name);
 
 /**
  * The headers that travel beside a bare body. A browser sends some twenty, of which reading needs two, so the
