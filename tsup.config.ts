@@ -3,6 +3,7 @@ import { defineConfig, type Options } from 'tsup';
 import { lazyDependencies, oneCoreChunk, ownMailFields } from './scripts/build-plugins.js';
 import { compact } from './scripts/compact.js';
 import { inlineConstants } from './scripts/inline-constants.js';
+import { nameCoreChunk } from './scripts/name-core-chunk.js';
 
 const portable = {
   index: 'src/index.ts',
@@ -37,7 +38,10 @@ export default defineConfig([
     entry: { ...libraries, cli: 'src/cli/main.ts' },
     format: ['esm', 'cjs'],
     esbuildPlugins: [oneCoreChunk, ownMailFields, lazyDependencies, inlineConstants],
-    onSuccess: () => compact('dist'),
+    async onSuccess() {
+      nameCoreChunk('dist');
+      await compact('dist');
+    },
     dts: {
       entry: libraries,
       banner: '/// <reference lib="esnext.disposable" />',

@@ -1,5 +1,5 @@
-// Writes the value of each top-level numeric constant where it is used. Bundled, a constant is a `var` or an import,
-// which the engine loads and checks again at every turn of a loop over bytes.
+// Writes the values of top-level constants that are whole numbers where they are used. Bundled, a constant is a
+// `var` or an import, which the engine loads and checks again at every turn of a loop over bytes.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { transform } from 'esbuild';

@@ -91,6 +91,7 @@ export function formOfFields(fields: TextFields, settings: FormSettings): Form {
   };
 }
 
+/** A form opens no embedded message, so all that a store holds of it is in its parts. */
 const isStored = ({ body }: Entity): boolean => body.content.isStored === true;
 
 /** Fields never go to a store. */

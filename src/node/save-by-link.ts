@@ -11,7 +11,8 @@ const OWNER_READS = 0o400;
 
 /**
  * Saves a temporary file by giving it a second name, and says whether the system allowed that. If not, nothing is
- * left behind, and the copy that is tried next reports whatever is wrong. `replaces` is the file at `path`.
+ * left behind, and the copy that is tried next reports whatever is wrong. It throws only where the link
+ * was made but cannot overwrite what is at `path`. `replaces` is the file there.
  */
 export async function saveByLink(
   tempFile: TempFile,

@@ -25,8 +25,9 @@ function joinCodes(bytes: Uint8Array, start: number, end: number): string {
   return binary;
 }
 
-/** From the first length on, decoding ASCII natively is several times quicker. The second bounds a wrong guess. */
+/** From this length on, the native decoder makes a string of ASCII several times as fast. */
 const SHORTEST_DECODED = 256;
+/** Bounds the work that is lost where a range turns out not to be ASCII. */
 const LONGEST_DECODED = 64 * 1024;
 
 /** The text of a range that is all ASCII. Binary content shows in its last few bytes, and is not tried. */

@@ -190,7 +190,7 @@ for (const environment of ['jsdom', 'node']) {
     const config = {
       rootDir: cwd,
       testEnvironment,
-      testRegex: 'jest\\.cjs$',
+      testRegex: 'jest\\.[cm]js$',
       transform: {},
       testTimeout: 60_000,
     };
@@ -202,8 +202,12 @@ for (const environment of ['jsdom', 'node']) {
       '--no-cache',
       '--no-watchman',
     ];
-    const output = await run(process.execPath, [installed('jest/bin/jest.js'), ...flags], { cwd });
-    assert.equal(JSON.parse(output).numPassedTests, 6);
+    const output = await run(
+      process.execPath,
+      ['--experimental-vm-modules', installed('jest/bin/jest.js'), ...flags],
+      { cwd },
+    );
+    assert.equal(JSON.parse(output).numPassedTests, 7);
   });
 }
 

@@ -37,9 +37,9 @@ export function splitJoined(contentType: string, isForm: boolean): string[] {
   return [...values, contentType.slice(start)];
 }
 
-/** Both kinds of name are told from most others by a hyphen, for much less than a pattern costs. */
+/** The place of the hyphen in `content-*` and `mime-version` rules out most names, for less than the pattern costs. */
 const isAboutBody = (name: string): boolean =>
-  (name['content'.length] === '-' || name['mime'.length] === '-') && /^(?:content-|mime-version$)/i.test(name);
+  (name[7] === '-' || name[4] === '-') && /^(?:content-|mime-version$)/i.test(name);
 
 /**
  * The headers that travel beside a bare body. A browser sends some twenty, of which reading needs two, so the
