@@ -32,9 +32,8 @@ export function withLineEnds(text: string, lineEnd: string): string {
     end = start + SLICE_LENGTH;
     if (text.startsWith('\r\n', end - 1)) end++;
     const slice = text.slice(start, end);
-    converted += slice.includes('\r')
-      ? slice.split(/\r\n?|\n/).join(lineEnd)
-      : slice.replaceAll('\n', lineEnd);
+    // `replaceAll` is quicker, but its result keeps an object for each line.
+    converted += slice.split(slice.includes('\r') ? /\r\n?|\n/ : '\n').join(lineEnd);
   }
   return converted;
 }
