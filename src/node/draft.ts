@@ -1,11 +1,12 @@
 import type { Stats } from 'node:fs';
 import { type FileHandle, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { NO_BYTES } from '../mime/bytes/bytes.js';
 import { ignore } from '../mime/bytes/chunk-reader.js';
 import { BatchedWriter } from './batched-writer.js';
 import { openNew } from './new-file.js';
 import { codeOf, hiddenIn, ignoreMissing } from './paths.js';
-import { link, unlink, writeFile } from './system-calls.js';
+import { link, unlink, writeNew } from './system-calls.js';
 
 /** A complete file that does not have its name yet. Neither method follows a symbolic link at `path`. */
 export interface Draft {
@@ -37,7 +38,7 @@ export async function withDraft<T>(
   const whole = Array.isArray(chunks) && chunks.length === 1 && !replaces && (chunks[0] as Uint8Array);
   let result: T;
   try {
-    if (whole) await writeFile(hidden, whole, { flag: 'wx' });
+    if (whole) await writeNew(hidden, whole);
     result = await publish({
       size: whole ? whole.length : await writeAndClose(await openNew(hidden, replaces), content),
       claim: (target) => claim(hidden, target),
@@ -90,7 +91,7 @@ async function claim(hidden: string, path: string): Promise<boolean> {
 
 /** FAT and some network mounts have no hard links, so there an empty file holds the name for a moment. */
 async function claimWithoutLink(hidden: string, path: string): Promise<void> {
-  await writeFile(path, '', { flag: 'wx' });
+  await writeNew(path, NO_BYTES);
   try {
     await rename(hidden, path);
   } catch (error) {

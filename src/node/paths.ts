@@ -21,9 +21,10 @@ export function randomName(): string {
   return `mimetree-${randomUUID().replaceAll('-', '')}`;
 }
 
-/** A path in `directory` for a file that will not stay. */
+/** A path in `directory` for a file that will not stay. Linux handles a name of under 32 bytes in less time. */
 export function hiddenIn(directory: string): string {
-  return join(directory, `.${randomName()}`);
+  const id = randomUUID();
+  return join(directory, `.mimetree-${id.slice(0, 8)}${id.slice(-12)}`);
 }
 
 /** The code of a system error, such as `ENOENT`. */
