@@ -93,9 +93,54 @@ it('a long text is encoded as Buffer encodes it, lone surrogates included', () =
     ),
   ));
 
+it('headers in an object are read as the same headers in a list, which take no short cut', () => {
+  const types = fc.constantFrom(
+    ...['form-data', 'form-data-x', 'mixed'].map((subtype) => `multipart/${subtype}; boundary=b`),
+    ...['multipart/mixed; boundary="b"', 'multipart/mixed; boundary=b, text/plain', 'text/plain'],
+  );
+  const usual = fc.record(
+    { 'content-type': types, 'content-length': fc.constantFrom('17', '99', '17, 17', ' 99', '1e2', '', 99) },
+    { requiredKeys: [] },
+  );
+  const others = fc.subarray(
+    Object.entries({
+      host: 'a',
+      'user-agent': 'b',
+      'content-encoding': 'br',
+      'content-id': '<c>',
+      'mime-version': '1.0',
+      'Content-Type': 'text/html',
+      'Content-Length': '20',
+    }),
+    { maxLength: 2 },
+  );
+  async function outcome(headers, contentType) {
+    const totals: unknown[] = [];
+    const onProgress = ({ total }) => totals.push(total);
+    const source = { headers, body: [Buffer.from('--b\r\n\r\nhi\r\n--b--\r\n')] };
+    const root = await parse(source, { contentType, onProgress });
+    return [root.toJSON(), [...root.parameters], [...root.headers], root.defects, totals];
+  }
+  return check(
+    fc.asyncProperty(usual, others, optional(types), async (known, more, contentType) => {
+      const headers = { ...known, ...Object.fromEntries(more) };
+      expect(await outcome(headers, contentType).catch(codeOf)).toEqual(
+        await outcome(Object.entries(headers), contentType).catch(codeOf),
+      );
+    }),
+    1000,
+  );
+});
+
 it('usualBodyDescription says what the general description says', () => {
   const types = fc.tuple(
-    fc.constantFrom('multipart/mixed', 'multipart/form-data', 'Multipart/Mixed', 'text/plain'),
+    fc.constantFrom(
+      'multipart/mixed',
+      'multipart/form-data',
+      'multipart/form-data-x',
+      'Multipart/Mixed',
+      'text/plain',
+    ),
     fc.constantFrom('; boundary=', ';boundary=', '; Boundary='),
     textOf([...'aZ0_.+-', '--', ' ', '"', '=?', ';a=b'], [80], 3),
   );

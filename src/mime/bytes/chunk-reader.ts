@@ -33,8 +33,16 @@ export function has(value: unknown, key: PropertyKey): boolean {
 
 export const isWebStream = (value: unknown): value is ReadableStream<unknown> => has(value, 'getReader');
 
-export const isNodeStream = (value: unknown): value is NodeStream =>
-  has(value, 'destroy') && has(value, 'on') && has(value, Symbol.asyncIterator);
+/** Every server's request comes here, so it is spared the slow look-ups of `has`. */
+export function isNodeStream(value: unknown): value is NodeStream {
+  if (typeof value !== 'object' || value === null) return false;
+  const stream = value as Partial<NodeStream>;
+  return (
+    typeof stream.destroy === 'function' &&
+    typeof stream.on === 'function' &&
+    typeof stream[Symbol.asyncIterator] === 'function'
+  );
+}
 
 export const isBlob = (value: unknown): value is Blob => has(value, 'stream') && has(value, 'slice');
 

@@ -66,7 +66,7 @@ export class ReadLoop {
     signal?.addEventListener('abort', (this.#onAbort = this.#abort.bind(this)));
     state.bare = headers !== undefined || contentType !== undefined;
     const transport = state.bare ? new TransportHeaders(headers, state) : undefined;
-    this.#total = (hidesCoding ? undefined : transport?.declaredLength) ?? size;
+    this.#total = (hidesCoding ? undefined : transport?.facts.length) ?? size;
     this.#checkTotal(this.#total ?? 0);
     const tokenizer = new Tokenizer(state, this.#guard?.(sink, state) ?? sink);
     if (transport) {

@@ -1,4 +1,4 @@
-import { has, isNodeStream, type NodeStream } from '../../bytes/chunk-reader.js';
+import { has, type NodeStream } from '../../bytes/chunk-reader.js';
 
 export interface Http2Stream {
   readonly closed: boolean;
@@ -41,7 +41,7 @@ export interface NodeRequest extends NodeStream {
 }
 
 /** A client's response is of the same class as a server's request, but has no method. */
-export function isNodeRequest(value: unknown): value is NodeRequest {
-  if (!isNodeStream(value) || !has(value, 'resume')) return false;
-  return typeof (value as { method?: unknown }).method === 'string' || has(value, 'respond');
+export function isServerRequest(stream: NodeStream): stream is NodeRequest {
+  const { method, resume } = stream as { method?: unknown; resume?: unknown };
+  return typeof resume === 'function' && (typeof method === 'string' || has(stream, 'respond'));
 }

@@ -4,12 +4,13 @@ import {
   DONE,
   has,
   ignore,
+  isNodeStream,
   type NodeStream,
   type Step,
 } from '../../bytes/chunk-reader.js';
 import { MimeError } from '../../errors.js';
 import type { HeadersLike } from '../../headers/headers.js';
-import { isNodeRequest, type NodeRequest } from './node-request.js';
+import { isServerRequest, type NodeRequest } from './node-request.js';
 import { drainNodeRequest, drainWebRequest, dropChunks } from './unread-rest.js';
 
 /** The request is paused while this much waits to be read, or this many chunks. */
@@ -115,7 +116,8 @@ function brokenOff(): MimeError {
 /** A request that is piped into `stream`, such as a gunzip, would stay paused for good once that is destroyed. */
 export function drainWhenUnpiped(stream: NodeStream): void {
   stream.on('unpipe', (source?: unknown) => {
-    if (isNodeRequest(source) && source.listenerCount('data') === 0) drainNodeRequest(source, 0);
+    if (isNodeStream(source) && isServerRequest(source) && source.listenerCount('data') === 0)
+      drainNodeRequest(source, 0);
   });
 }
 

@@ -8,11 +8,12 @@ import {
   isIterable,
   isNodeStream,
   isWebStream,
+  type NodeStream,
   openReader,
 } from '../../bytes/chunk-reader.js';
 import { MimeError } from '../../errors.js';
 import { headerPairs, type HeadersLike } from '../../headers/headers.js';
-import { isNodeRequest } from './node-request.js';
+import { isServerRequest } from './node-request.js';
 import {
   drainBeforeRelease,
   drainWhenUnpiped,
@@ -81,7 +82,10 @@ export function openSource(source: unknown): OpenSource {
     const kept = keptBody(exchange, headers);
     const body = isRead || kept?.length ? kept : source;
     if (body === undefined) throw consumed();
-    return openBeside(withRepeats(headers, exchange.rawHeaders), body);
+    const all = withRepeats(headers, exchange.rawHeaders);
+    return body === source
+      ? { chunks: openNodeStream(source), headers: all, inMemory: false }
+      : openBeside(all, body);
   }
   if (has(source, Symbol.asyncIterator)) return openOwn(source, headers);
   const kept = keptBody(exchange, headers);
@@ -140,9 +144,14 @@ export function releaseSource(source: unknown): void {
   }
 }
 
+function openNodeStream(stream: NodeStream): ChunkReader {
+  if (isServerRequest(stream)) return new NodeRequestReader(stream);
+  drainWhenUnpiped(stream);
+  return openReader(stream) as ChunkReader;
+}
+
 function openBody(body: unknown): OpenSource {
-  if (isNodeRequest(body)) return { chunks: new NodeRequestReader(body), inMemory: false };
-  if (isNodeStream(body)) drainWhenUnpiped(body);
+  if (isNodeStream(body)) return { chunks: openNodeStream(body), inMemory: false };
   const bytes = typeof body === 'string' ? encodeUtf8(body) : asBytes(body);
   const chunks = openReader(bytes ? [bytes] : isAnyBlob(body) ? openBlob(body) : body);
   if (!chunks) {
@@ -161,12 +170,14 @@ function openBody(body: unknown): OpenSource {
 
 /** Node keeps only the first Content-Type in `headers`, which would hide that there were two. */
 function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLike {
+  // Most requests have only one name of that length, so the names need no closer look.
+  let candidates = 0;
+  for (let at = 0; raw && at < raw.length; at += 2)
+    if (raw[at]?.length === 'content-type'.length) candidates++;
+  if (!raw || candidates < 2) return headers;
   const types: [string, string][] = [];
-  for (let at = 0; raw && at < raw.length; at += 2) {
-    const name = raw[at] as string;
-    if (name.length === 'content-type'.length && name.toLowerCase() === 'content-type')
-      types.push(['content-type', raw[at + 1] as string]);
-  }
+  for (let at = 0; at < raw.length; at += 2)
+    if (raw[at]?.toLowerCase() === 'content-type') types.push(['content-type', raw[at + 1] as string]);
   return types.length > 1 ? [...headerPairs(headers), ...types.slice(1)] : headers;
 }
 

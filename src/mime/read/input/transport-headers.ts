@@ -3,8 +3,8 @@ import { type Field, isNamed, trimBlanks, withField } from '../../headers/fields
 import { headerPairs, type HeadersLike } from '../../headers/headers.js';
 import { type HeadLayout, ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ReadState } from '../read-state.js';
-import { usualBodyDescription } from '../tokenizer/header-fast-paths.js';
 import { describeHead } from '../tokenizer/header-parser.js';
+import { type BodyFacts, factsOf, isAboutBody, usualFacts } from './body-facts.js';
 
 /** Of the headers beside a body, only these belong to the entity; the rest belong to the exchange. */
 const OF_THE_ENTITY = /^(?:content-(?!length$|encoding$)[\w-]+|mime-version)$/i;
@@ -37,19 +37,14 @@ export function splitJoined(contentType: string, isForm: boolean): string[] {
   return [...values, contentType.slice(start)];
 }
 
-/** The place of the hyphen in `content-*` and `mime-version` rules out most names, for less than the pattern costs. */
-const isAboutBody = (name: string): boolean =>
-  (name[7] === '-' || name[4] === '-') && /^(?:content-|mime-version$)/i.test(name);
-
 /**
  * The headers that travel beside a bare body. A browser sends some twenty, of which reading needs two, so the
  * others become fields only when they are asked for.
  */
 export class TransportHeaders implements HeadLayout {
-  /** The Content-* fields and MIME-Version. */
-  readonly #aboutBody: readonly Field[];
+  readonly facts: BodyFacts;
   /** A copy, so that a later change to the caller's object does not show. */
-  readonly #headers: Readonly<Record<string, unknown>> | [string, string][] | undefined;
+  readonly #headers: Readonly<Record<string, unknown>> | [string, string][];
   readonly #contentType: string | undefined;
   readonly #state: ReadState;
   #all: readonly Field[] | undefined;
@@ -58,35 +53,21 @@ export class TransportHeaders implements HeadLayout {
   constructor(headers: HeadersLike | undefined, state: ReadState) {
     this.#state = state;
     this.#contentType = state.options.contentType;
-    this.#headers = headers && (Symbol.iterator in headers ? headerPairs(headers) : { ...headers });
-    this.#aboutBody = this.#fields(isAboutBody);
+    const copy = (this.#headers =
+      headers && Symbol.iterator in headers ? headerPairs(headers) : { ...headers });
+    const usual = Array.isArray(copy) ? undefined : usualFacts(copy, this.#contentType);
+    this.facts = usual ?? factsOf(this.#fields(isAboutBody));
   }
 
   get transportFields(): readonly Field[] {
     return (this.#all ??= this.#fields((name) => !name.startsWith(':')));
   }
 
-  /** The length of the body as it will be read, where the headers say. */
-  get declaredLength(): number | undefined {
-    let length: string | undefined;
-    for (const field of this.#aboutBody) {
-      // fetch decompresses a body and leaves the length of the compressed one.
-      if (isNamed(field, 'content-encoding') && !/^(?:identity|[ ,])*$/i.test(field.value)) return undefined;
-      if (isNamed(field, 'content-length')) length ??= field.value;
-    }
-    if (length === undefined) return undefined;
-    // RFC 9110 §8.6: a length may be repeated in a list.
-    const digits = /^(\d{1,15})(?:, ?\1)*$/.exec(length)?.[1];
-    return digits === undefined ? undefined : Number(digits);
-  }
-
   /** The root of the body. */
   head(): ParsedHead {
-    const describing = this.#aboutBody.filter((field) => field.raw !== '');
-    const only = describing.length === 1 ? describing[0] : undefined;
-    const usual = only && isNamed(only, 'content-type') ? usualBodyDescription(only.value) : undefined;
-    const head = new ParsedHead(this.#state, undefined, 0, '', 0, usual, this);
-    if (!usual) describeHead(head);
+    const { description } = this.facts;
+    const head = new ParsedHead(this.#state, undefined, 0, '', 0, description, this);
+    if (!description) describeHead(head);
     return head;
   }
 
@@ -95,7 +76,7 @@ export class TransportHeaders implements HeadLayout {
     const fields: Field[] = [];
     if (Array.isArray(headers)) {
       for (const [name, value] of headers) if (isWanted(name)) this.#add(fields, name, value);
-    } else if (headers) {
+    } else {
       for (const name of Object.keys(headers)) {
         if (!isWanted(name)) continue;
         const value = headers[name];

@@ -14,14 +14,15 @@ const FIELD_HEAD = /Content-Disposition: form-data; name="[ !#$&-<>-[\]-~]*"\r\n
 const BEFORE_NAME = 'Content-Disposition: form-data; name="'.length;
 const AFTER_NAME = '"\r\n\r\n'.length;
 
-const USUAL_BODY_TYPE = /^(multipart\/[a-z-]+); ?boundary=([\w.+-]+)$/;
+/** A form's type is not captured: the constant compares by identity, where a slice takes a call into the runtime. */
+const USUAL_BODY_TYPE = /^(?:multipart\/form-data|(multipart\/[a-z-]+)); ?boundary=([\w.+-]+)$/;
 
 /** The description of a bare multipart body whose Content-Type needs no decoding and no repair. */
 export function usualBodyDescription(contentType: string): Description | undefined {
   const found = USUAL_BODY_TYPE.exec(contentType);
   if (!found) return undefined;
   const parameters = new Map<string, string>().set('boundary', found[2] as string);
-  return simpleDescription(found[1] as string, undefined, undefined, parameters);
+  return simpleDescription(found[1] ?? 'multipart/form-data', undefined, undefined, parameters);
 }
 
 /** Nearly all mail has shorter headers. */
