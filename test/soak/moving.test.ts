@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
@@ -27,4 +27,12 @@ it.each([
 ])('encodes %s that is megabytes long within a small heap', async (_what, entity) => {
   const program = `const { part, serializeMessage } = require('mimetree'); console.log(serializeMessage(${entity}).size)`;
   expect(await withSmallHeap('--eval', program)).toBeGreaterThan(1e6);
+});
+
+it.each([...':,;'])('forwards a mail whose To is a million of "%s" within a small heap', (mark) => {
+  const script = `const { embed, multipart, parseSync, serializeMessage } = require('mimetree');
+    const mail = parseSync('To: ' + '${mark}'.repeat(1e6) + '\\r\\n\\r\\nx');
+    console.log(serializeMessage(multipart('mixed', [embed(mail)])).size > 1e6)`;
+  const output = execFileSync(process.execPath, ['--max-old-space-size=96', '--eval', script]);
+  expect(String(output)).toBe('true\n');
 });

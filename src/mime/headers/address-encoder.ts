@@ -1,5 +1,5 @@
 import { UTF_8 } from '../charsets/charsets.js';
-import { type AddressToken, tokenizeAddresses } from './address-tokens.js';
+import { type AddressToken, eachAddressToken } from './address-tokens.js';
 import { encodeWords, isPlainText } from './word-encoder.js';
 
 /**
@@ -25,16 +25,17 @@ export function encodeAddresses(
     return isPlainText(name) && fits ? verbatim(tokens) : `${first > 0 ? ' ' : ''}${words(name)} `;
   };
 
-  let encoded = '';
+  // A sender's list may have a million tokens, so neither they nor a rope of their texts are kept.
+  const encoded: string[] = [];
   const pending: AddressToken[] = [];
-  const tokens = tokenizeAddresses(list);
-  for (const [index, token] of tokens.entries()) {
-    if (token.kind === 'angle' || token.kind === ':') encoded += phrase(pending.splice(0)) + token.raw;
-    else if (token.kind === ',' || token.kind === ';') encoded += verbatim(pending.splice(0)) + token.raw;
-    else pending.push(token);
+  let afterComma = false;
+  for (const token of eachAddressToken(list)) {
     // A line can fold only at a blank.
-    const next = tokens[index + 1];
-    if (token.kind === ',' && list.length > wordLength && next && next.kind !== 'blank') encoded += ' ';
+    if (afterComma && list.length > wordLength && token.kind !== 'blank') encoded.push(' ');
+    afterComma = token.kind === ',';
+    if (token.kind === 'angle' || token.kind === ':') encoded.push(phrase(pending.splice(0)) + token.raw);
+    else if (afterComma || token.kind === ';') encoded.push(verbatim(pending.splice(0)) + token.raw);
+    else pending.push(token);
   }
-  return encoded + verbatim(pending);
+  return encoded.join('') + verbatim(pending);
 }

@@ -17,15 +17,15 @@ const UP_TO_BRACKET = /[^<>]*/y;
 const SPACE: AddressToken = { kind: 'blank', raw: ' ', text: ' ' };
 
 /** Never fails: what is left open runs to the end. */
-export function tokenizeAddresses(list: string): AddressToken[] {
-  const tokens: AddressToken[] = [];
+export function* eachAddressToken(list: string): Generator<AddressToken> {
   for (let at = 0; at < list.length;) {
     const token = tokenAt(list, at);
-    tokens.push(token);
+    yield token;
     at += token.raw.length;
   }
-  return tokens;
 }
+
+export const tokenizeAddresses = (list: string): AddressToken[] => [...eachAddressToken(list)];
 
 /**
  * For a sender's field: hands on one token at a time, so that a long field is never held as a list of them.
