@@ -25,8 +25,9 @@ export async function saveByLink(
   const name = overwrites ? hiddenIn(directory) : path;
   const linking = withModel(directory, replaces, (model) => linkLike(model, tempFile, name));
   if (!(await linking.catch(ignore))) return false;
+  if (!overwrites) return true;
   try {
-    if (overwrites) await rename(name, path);
+    await rename(name, path);
     return true;
   } catch (error) {
     await unlink(name).catch(ignore);

@@ -170,14 +170,12 @@ function openBody(body: unknown): OpenSource {
 
 /** Node keeps only the first Content-Type in `headers`, which would hide that there were two. */
 function withRepeats(headers: HeadersLike, raw: string[] | undefined): HeadersLike {
-  // Most requests have only one name of that length, so the names need no closer look.
-  let candidates = 0;
-  for (let at = 0; raw && at < raw.length; at += 2)
-    if (raw[at]?.length === 'content-type'.length) candidates++;
-  if (!raw || candidates < 2) return headers;
   const types: [string, string][] = [];
-  for (let at = 0; at < raw.length; at += 2)
-    if (raw[at]?.toLowerCase() === 'content-type') types.push(['content-type', raw[at + 1] as string]);
+  for (let at = 0; raw && at < raw.length; at += 2) {
+    const name = raw[at] as string;
+    if (name.length === 'content-type'.length && name.toLowerCase() === 'content-type')
+      types.push(['content-type', raw[at + 1] as string]);
+  }
   return types.length > 1 ? [...headerPairs(headers), ...types.slice(1)] : headers;
 }
 
