@@ -1,0 +1,87 @@
+import { toBinary } from '#platform';
+
+/** One way of compressing that Content-Encoding can name. */
+export interface Compression {
+  /** Its usual name in Content-Encoding. */
+  readonly coding: 'gzip' | 'deflate' | 'br' | 'zstd' | 'compress';
+  /** What the compressed bytes are, as a file of their own. */
+  readonly mediaType: string;
+  /** What such a file adds to its name. */
+  readonly extension: string;
+  /** Whether content starts as this compression's data does. Undefined where its start cannot tell. */
+  readonly hasSignature: (start: Uint8Array) => boolean | undefined;
+}
+
+/** How much of the content `compressionOf` looks at. Compressed data is as good as never text for this long. */
+export const COMPRESSION_SAMPLE_BYTES = 64;
+
+const COMPRESSIONS: readonly Compression[] = [
+  { coding: 'gzip', mediaType: 'application/gzip', extension: '.gz', hasSignature: isGzip },
+  { coding: 'deflate', mediaType: 'application/zlib', extension: '.zz', hasSignature: isZlib },
+  { coding: 'br', mediaType: 'application/x-brotli', extension: '.br', hasSignature: () => undefined },
+  { coding: 'zstd', mediaType: 'application/zstd', extension: '.zst', hasSignature: isZstd },
+  { coding: 'compress', mediaType: 'application/x-compress', extension: '.Z', hasSignature: isLzw },
+];
+
+/* eslint-disable no-control-regex -- these tell binary data from text */
+/** Text in any 8-bit charset lacks these. It may have a form feed, and ISO-2022 has escapes. */
+const CONTROL_BYTE = /[\0-\x08\x0b\x0e-\x1a\x1c-\x1f]/;
+/* eslint-enable no-control-regex */
+const UTF_16_MARK = /^(?:\xff\xfe|\xfe\xff)/;
+
+/** The codings that a Content-Encoding names, in lower case and in the order applied. `identity` is none. */
+export function codingsOf(contentEncoding: string | readonly string[] | null | undefined): string[] {
+  return [contentEncoding ?? []]
+    .flat()
+    .flatMap((value) => value.split(','))
+    .map((coding) => coding.trim().toLowerCase())
+    .filter((coding) => coding !== '' && coding !== 'identity');
+}
+
+/** The compression that one of `codingsOf` stands for, if it is a known one. */
+export function compressionNamed(coding: string | undefined): Compression | undefined {
+  return COMPRESSIONS.find((known) => known.coding === coding || `x-${known.coding}` === coding);
+}
+
+/**
+ * The compression that content is still under, given its Content-Encoding and its first bytes. The field alone
+ * cannot tell: `fetch` and middleware decompress a body and leave the field in place, and some senders put a
+ * charset there. Brotli and raw deflate have no signature, so under those names all that is not text counts.
+ */
+export function compressionOf(
+  contentEncoding: string | readonly string[] | null | undefined,
+  start: Uint8Array,
+): Compression | undefined {
+  const outermost = compressionNamed(codingsOf(contentEncoding).at(-1));
+  return outermost && (outermost.hasSignature(start) ?? !startsAsText(start)) ? outermost : undefined;
+}
+
+function startsAsText(start: Uint8Array): boolean {
+  const sample = toBinary(start, 0, Math.min(start.length, COMPRESSION_SAMPLE_BYTES));
+  return UTF_16_MARK.test(sample) || !CONTROL_BYTE.test(sample);
+}
+
+/** RFC 1952 §2.3.1. */
+function isGzip(start: Uint8Array): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+/**
+ * RFC 1950 §2.2, with the usual window and no dictionary. Other headers are also the start of text, such as "80".
+ * QUIRK: some servers send deflate with no header, so its absence proves nothing.
+ */
+function isZlib([method, flags]: Uint8Array): true | undefined {
+  return (method === 0x78 && (flags === 0x01 || flags === 0x9c || flags === 0xda)) || undefined;
+}
+
+/** RFC 8878 §3.1: a frame, or a skippable frame. */
+function isZstd(start: Uint8Array): boolean {
+  if (start.length < 4) return false;
+  const magic = new DataView(start.buffer, start.byteOffset).getUint32(0, true);
+  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
+}
+
+/** As the Unix program `compress` writes it. */
+function isLzw(start: Uint8Array): boolean {
+  return start[0] === 0x1f && start[1] === 0x9d;
+}
