@@ -1,4 +1,5 @@
 import { toBinary } from '#platform';
+import { has, isWebStream } from '../bytes/chunk-reader.js';
 
 /** One way of compressing that Content-Encoding can name. */
 export interface Compression {
@@ -13,7 +14,7 @@ export interface Compression {
 }
 
 /** How much of the content `compressionOf` looks at. Compressed data is as good as never text for this long. */
-export const COMPRESSION_SAMPLE_BYTES = 64;
+export const COMPRESSION_SAMPLE_BYTES = 256;
 
 const COMPRESSIONS: readonly Compression[] = [
   { coding: 'gzip', mediaType: 'application/gzip', extension: '.gz', hasSignature: isGzip },
@@ -54,6 +55,25 @@ export function compressionOf(
 ): Compression | undefined {
   const outermost = compressionNamed(codingsOf(contentEncoding).at(-1));
   return outermost && (outermost.hasSignature(start) ?? !startsAsText(start)) ? outermost : undefined;
+}
+
+/** Whether `source` is a response of `fetch`, and this runtime's `fetch` undoes all of its Content-Encoding. */
+export function isDecompressedByFetch(source: unknown): boolean {
+  const { status, url, headers, body } = source as Partial<Response>;
+  // Only a fetched response has a URL; any other may hold its maker's own compressed bytes.
+  if (status === undefined || !url || !isWebStream(body) || !has(headers, 'get')) return false;
+  return fetchUndoes(headers?.get('content-encoding') ?? '');
+}
+
+/** QUIRK: runtimes differ in which values of Content-Encoding their `fetch` undoes. */
+export function fetchUndoes(contentEncoding: string): boolean {
+  if (contentEncoding === 'gzip' || contentEncoding === 'br') return true;
+  const agent = (globalThis as { navigator?: { userAgent?: string } }).navigator?.userAgent ?? '';
+  const isList = contentEncoding.includes(',');
+  // Deno and workerd undo little else, and Bun no list.
+  if (/^(?:Deno|Cloudflare-Workers)/.test(agent) || (agent.startsWith('Bun') && isList)) return false;
+  // Only some versions know zstd, and a list is left alone for one coding that is not known.
+  return contentEncoding.split(',').every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/i.test(coding.trim()));
 }
 
 function startsAsText(start: Uint8Array): boolean {

@@ -89,6 +89,16 @@ export abstract class Head {
     return this.headers.has('content-transfer-encoding') ? this.description.transferEncoding : undefined;
   }
 
+  /** The values of Content-Encoding that may still hold, for `compressionOf`. Undefined if there can be none. */
+  get contentEncoding(): readonly string[] | undefined {
+    return this.headers.getAll('content-encoding');
+  }
+
+  /** Whether it heads a multipart that the option `multiparts` left a leaf. That is still a multipart, not a file. */
+  get isUnopenedMultipart(): boolean {
+    return false;
+  }
+
   /** The header block as it was read, whatever has been edited since. Undefined for a head that was built. */
   get originalBlock(): string | undefined {
     return undefined;
