@@ -58,7 +58,8 @@ async function emitRelated() {
     contentId: 'chart',
   });
   const sizes = part('S;M;L', { filename: 'Größenübersicht.csv', contentId: 'sizes' });
-  const payload = serializeBody(related(page, [chart, sizes]));
+  // The default is RFC 2231 alone. This adds the RFC 2047 spelling, which some older receivers need.
+  const payload = serializeBody(related(page, [chart, sizes]), { filenameEncoding: 'both' });
 
   console.log(`content-type: ${payload.headers['content-type']}\n`);
   console.log(new TextDecoder().decode(await payload.bytes()));

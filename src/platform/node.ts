@@ -5,6 +5,7 @@ import { createVectorSearch, type VectorSearch } from './vector-search.js';
 
 export { decodeLegacy, encodeLegacy, findCharset } from './node/charsets.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './node/media-types.js';
+export { decompressChunks } from './node/zlib.js';
 export { BASE64_DIGITS } from './base64-digits.js';
 export { withinStringLimit };
 

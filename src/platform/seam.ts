@@ -1,3 +1,5 @@
+import type { CompressedFormat } from './decompression-stream.js';
+
 /**
  * All that mimetree asks of a runtime. `node.ts` and `web.ts` each export these names, and the build
  * points `#platform` at one of them. A "binary string" holds one byte in each character.
@@ -49,6 +51,12 @@ export interface Platform {
 
   /** A body that this runtime's `fetch` opens anew for each attempt, if there is such a thing. */
   reopenableBody(size: number | undefined, open: () => ReadableStream<Uint8Array>): Blob | undefined;
+
+  /** Expands `chunks` as it is read. Undefined if this runtime lacks the format. */
+  decompressChunks(
+    format: CompressedFormat,
+    chunks: AsyncIterable<Uint8Array>,
+  ): AsyncIterable<Uint8Array> | undefined;
 
   /** For a lower-case extension without its dot. */
   mediaTypeOfExtension(extension: string): string | undefined;

@@ -3,6 +3,7 @@ import { withinStringLimit } from './string-limit.js';
 import { decodeSlices, decodeUtf8 } from './web/charsets.js';
 
 export { BASE64_DIGITS } from './base64-digits.js';
+export { decompressByWebStream as decompressChunks } from './decompression-stream.js';
 export { writeBase64 } from './web/base64.js';
 export { decodeLegacy, findCharset } from './web/charsets.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './web/media-types.js';

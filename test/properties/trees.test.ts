@@ -67,7 +67,7 @@ function expected(model) {
     };
   }
   const { contentType: mediaType, bytes, name, filename, contentId, subject } = model;
-  return { mediaType, bytes, name, filename, contentId, subject };
+  return { mediaType, bytes, name, filename, contentId: contentId?.replaceAll('é', '%C3%A9'), subject };
 }
 
 function actual(entity) {
@@ -102,7 +102,7 @@ describe('any tree that is built', () => {
   });
 
   it('is 7-bit as a message, in lines of at most 998 that end in CRLF', () => {
-    const isPlain = (model) => !/"binary"|"contentId":"[^"]*é/.test(JSON.stringify(model));
+    const isPlain = (model) => !/"binary"/.test(JSON.stringify(model));
     return check(
       fc.asyncProperty(trees.filter(isPlain), async (model) => {
         const lines = binary(await serializeMessage(build(model)).bytes()).split('\r\n');

@@ -4,14 +4,13 @@ import type { PartOptions } from '../../mime/build/options.js';
 import { part } from '../../mime/build/part.js';
 import { quote } from '../../mime/errors.js';
 import type { Entity } from '../../mime/model/entity.js';
-import type { WriteOptions } from '../../mime/write/options.js';
+import { FILENAME_ENCODINGS, type WriteOptions } from '../../mime/write/options.js';
 import { serializeBody, serializeMessage } from '../../mime/write/serialize.js';
 import { filePart } from '../../node/file-part.js';
 import { type Command, readArguments, readCharset, readChoice, UsageError } from '../command.js';
 import type { Terminal } from '../terminal.js';
 
 const SUBTYPES = ['mixed', 'related', 'form-data'] as const;
-const FILENAME_ENCODINGS = ['utf8', 'rfc2231', 'rfc2047', 'both'] as const;
 
 const FLAGS = {
   type: { type: 'string' },
@@ -29,7 +28,8 @@ export const pack: Command = {
   synopsis: 'FILE...',
   summary: 'Write files to standard output as one multipart',
   details: `  --type SUBTYPE           mixed (the default), related or form-data
-  --filename-encoding HOW  ${FILENAME_ENCODINGS.join(', ')}; default both, in a form utf8
+  --filename-encoding HOW  ${FILENAME_ENCODINGS.join(', ')};
+                           default both, with --body rfc2231, in a form utf8
   --filename-charset NAME  default UTF-8
   --content-type TYPE      of every file; default by its extension
   --charset NAME           the label for text files; they are not converted

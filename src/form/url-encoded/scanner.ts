@@ -4,7 +4,7 @@ import { decodeText } from '../../mime/charsets/charsets.js';
 import { ignoreDefects } from '../../mime/defects.js';
 import { simpleDescription } from '../../mime/headers/description.js';
 import type { Field } from '../../mime/headers/fields.js';
-import { dispositionField } from '../../mime/model/built-head.js';
+import { dispositionField } from '../../mime/headers/parameter-field.js';
 import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import type { Scanner, Sink } from '../../mime/read/events.js';
 import type { ReadState } from '../../mime/read/read-state.js';

@@ -1,19 +1,19 @@
-import { checkOptions, checkText, invalidArgument } from '../arguments.js';
+import { checkOptions, invalidArgument } from '../arguments.js';
 import { type ChunkReader, has, isIterable, openReader } from '../bytes/chunk-reader.js';
 import { MimeHeaders } from '../headers/headers.js';
 import { checkToken } from '../headers/parameter-encoder.js';
-import type { AsyncChildren } from '../model/body.js';
+import type { AsyncChildren, Body } from '../model/body.js';
 import { ContainerBody } from '../model/built-body.js';
 import type { BuiltHead } from '../model/built-head.js';
 import { Entity } from '../model/entity.js';
 import { PartBase } from '../model/part-base.js';
 import { isPart, type Part } from '../model/part.js';
 import { needsDecoding } from '../transfer/encodings.js';
-import { checkBoundary } from '../write/plan/boundary.js';
 import { measureContent, serializeAsContent } from '../write/serialize.js';
 import { oneShot } from './content.js';
+import { multipartType } from './multipart-type.js';
 import type { MultipartOptions, PartOptions } from './options.js';
-import { buildHead, readContentType } from './part-headers.js';
+import { buildHead, type ContentType, readContentType } from './part-headers.js';
 import { part } from './part.js';
 
 /**
@@ -27,24 +27,51 @@ export function multipart(
 ): Entity {
   checkToken('multipart subtype', subtype);
   checkOptions(options);
-  if (!isIterable(children) || isPart(children)) {
-    throw invalidArgument('The children of a multipart must be a list or an async iterable of parts.');
-  }
-  const type = { mediaType: `multipart/${subtype.toLowerCase()}`, parameters: parametersOf(options) };
-  const head = buildHead(type, { name: options.name }, options.headers && new MimeHeaders(options.headers));
-  return has(children, Symbol.asyncIterator)
-    ? container('multipart', head, [], asyncChildrenOf(children))
-    : container('multipart', head, [...(children as Iterable<Part>)].map(adopt));
+  const headers = options.headers && new MimeHeaders(options.headers);
+  const type = multipartType(`multipart/${subtype.toLowerCase()}`, options, headers);
+  return multipartOf(buildMultipartHead(type, options, headers), [], children);
 }
 
-/** Builds multipart/related (RFC 2387), with `type` from the root, and `start` if the root has a content id. */
-export function related(root: Part, resources: Iterable<Part>, options: MultipartOptions = {}): Entity {
+/**
+ * Builds multipart/related (RFC 2387). Its `type` comes from the root, and so do `start`, if the root has a
+ * content id, and `start-info`, if it is an XOP document. Resources may arrive asynchronously.
+ */
+export function related(
+  root: Part,
+  resources: Iterable<Part> | AsyncIterable<Part> = [],
+  options: MultipartOptions = {},
+): Entity {
   checkOptions(options);
-  if (!has(resources, Symbol.iterator)) throw invalidArgument('The resources must be a list of parts.');
   const first = adopt(root);
-  const start = first.contentId ? { start: `<${first.contentId}>` } : undefined;
-  const parameters = { type: first.mediaType, ...start, ...options.parameters };
-  return multipart('related', [first, ...resources], { ...options, parameters });
+  const headers = options.headers && new MimeHeaders(options.headers);
+  const type = multipartType('multipart/related', options, headers, first);
+  const isChosen = Object.keys(options.parameters ?? {}).some((name) => name.toLowerCase() === 'start');
+  const derivedStart = isChosen ? undefined : type.parameters.get('start');
+  return multipartOf(buildMultipartHead(type, options, headers), [first], resources, derivedStart);
+}
+
+function buildMultipartHead(
+  type: ContentType,
+  { name, contentId }: MultipartOptions,
+  headers?: MimeHeaders,
+): BuiltHead {
+  return buildHead(type, { name, contentId }, headers);
+}
+
+function multipartOf(
+  head: BuiltHead,
+  first: Entity[],
+  rest: Iterable<Part> | AsyncIterable<Part>,
+  derivedStart?: string,
+): Entity {
+  if (!isIterable(rest) || isPart(rest)) {
+    throw invalidArgument('The children of a multipart must be a list or an async iterable of parts.');
+  }
+  return has(rest, Symbol.asyncIterator)
+    ? container('multipart', head, first, { asyncChildren: asyncChildrenOf(rest), derivedStart })
+    : container('multipart', head, [...first, ...Array.from(rest as Iterable<Part>, adopt)], {
+        derivedStart,
+      });
 }
 
 /** Wraps a message as a message/rfc822 part. */
@@ -63,28 +90,16 @@ function container(
   kind: Entity['kind'],
   head: BuiltHead,
   children: Entity[],
-  asyncChildren?: AsyncChildren,
+  more?: Pick<Body, 'asyncChildren' | 'derivedStart'>,
 ): Entity {
   const body = new ContainerBody(
-    () => serializeAsContent(entity).source,
+    () => serializeAsContent(entity),
     () => measureContent(entity),
-    asyncChildren,
+    more?.asyncChildren,
   );
+  body.derivedStart = more?.derivedStart;
   const entity: Entity = new Entity(kind, head, body, children);
   return entity;
-}
-
-function parametersOf({ parameters, boundary }: MultipartOptions): Map<string, string> {
-  const checked = new Map<string, string>();
-  const given: [string, string | undefined][] = [...Object.entries(parameters ?? {}), ['boundary', boundary]];
-  for (const [name, value] of given) {
-    if (value === undefined) continue;
-    checkToken('parameter name', name);
-    if (name.toLowerCase() === 'boundary') checkBoundary(value);
-    checkText(`parameters.${name}`, value);
-    checked.set(name.toLowerCase(), value);
-  }
-  return checked;
 }
 
 /** Any part as an entity that keeps its headers and its transfer encoding. */

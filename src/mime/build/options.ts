@@ -29,5 +29,8 @@ export interface MultipartOptions {
   parameters?: Record<string, string> | undefined;
   /** Content-Disposition's `name`, for a multipart within a form. */
   name?: string | undefined;
+  /** With or without angle brackets. */
+  contentId?: string | undefined;
+  /** The parameters of a Content-Type among these count, unless `parameters` or `boundary` has the same. */
   headers?: HeadersLike | undefined;
 }

@@ -4,6 +4,7 @@ import { MimeError, quote } from '../errors.js';
 import { labelAmong, MEDIA_TYPE, NO_PARAMETERS, scanField } from '../headers/description.js';
 import { type MimeHeaders, newField } from '../headers/headers.js';
 import { checkToken } from '../headers/parameter-encoder.js';
+import type { Spellings } from '../headers/parameter-scanner.js';
 import { decodeParameters, PLAIN_RULES } from '../headers/parameters.js';
 import { BuiltHead } from '../model/built-head.js';
 import type { PartOptions } from './options.js';
@@ -13,6 +14,7 @@ const TRANSFER_ENCODINGS = ['7bit', '8bit', 'binary', 'base64', 'quoted-printabl
 export interface ContentType {
   readonly mediaType: string;
   readonly parameters: ReadonlyMap<string, string>;
+  readonly spellings?: Spellings | undefined;
   /** Only the default for text, which a form leaves unsaid. */
   readonly implied?: boolean;
 }
@@ -23,11 +25,12 @@ export function readContentType(contentType: string): ContentType {
   if (MEDIA_TYPE.test(contentType))
     return { mediaType: contentType.toLowerCase(), parameters: NO_PARAMETERS };
   const scanned = scanField(newField('Content-Type', contentType), ignoreDefects);
-  if (!scanned || !MEDIA_TYPE.test(scanned.value)) {
+  if (!MEDIA_TYPE.test(scanned.value)) {
     throw new MimeError('invalid-header', `${quote(contentType)} is not a valid Content-Type.`);
   }
   for (const [name] of scanned.parameters) checkToken('parameter name', name.replaceAll('*', ''));
-  return { mediaType: scanned.value, parameters: decodeParameters(scanned.parameters, PLAIN_RULES) };
+  const { value: mediaType, parameters, spellings } = scanned;
+  return { mediaType, parameters: decodeParameters(parameters, PLAIN_RULES), spellings };
 }
 
 /** The head for a builder's options. `defaults` has what the content brought of its own. */
@@ -52,7 +55,7 @@ export function buildHead(
     transferEncoding: transferEncoding ?? '7bit',
     ambiguity: undefined,
   };
-  const head = new BuiltHead(description, type.implied, transferEncoding !== undefined);
+  const head = new BuiltHead(description, type.implied, transferEncoding !== undefined, type.spellings);
   if (headers) {
     const isChosen = (options.name ?? options.filename ?? options.disposition) !== undefined;
     head.addHeaders(headers, isChosen ? [] : ['content-disposition']);

@@ -36,7 +36,7 @@ export interface FieldContext {
   readonly report: Report;
 }
 
-interface ScannedField extends ScannedValue {
+interface ScannedField extends Omit<ScannedValue, 'spellings'> {
   readonly report: Report;
   /** False for a field that a caller set. */
   readonly wasRead: boolean;
@@ -170,8 +170,8 @@ function validMediaType({ value, report }: ScannedField): string {
 }
 
 /** Splits a field such as Content-Type; its leading value comes back in lower case. */
-export function scanField(field: Field | undefined, report: Report): ScannedValue | undefined {
-  return field && scanValue(binaryValue(field), report);
+export function scanField(field: Field, report: Report): ScannedValue {
+  return scanValue(binaryValue(field), report);
 }
 
 function scanValue(binary: string, report: Report, allowsEmpty?: boolean): ScannedValue {

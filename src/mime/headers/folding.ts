@@ -18,6 +18,7 @@ const STRUCTURED_FIELD =
   /^(?:(?:resent-)?(?:message-id|date)|in-reply-to|references|received|return-path|content-id|dkim-signature|list-[a-z-]+)$/i;
 
 const LOCATION_FIELD = /^content-(?:location|base)$/i;
+const CONTENT_ID = /^content-id$/i;
 const WORD_START = /=\?[^?]*\?[bq]\?/i;
 const ID_FIELD = /^(?:(?:resent-)?message-id|in-reply-to|references|content-id)$/i;
 
@@ -31,14 +32,21 @@ export interface Layout {
 export function encodeField(name: string, text: string, layout: Layout): string {
   if (ADDRESS_FIELD.test(name))
     return foldField(name, split(encodeAddresses(text, wordLength(name))), layout);
-  const isLocation = LOCATION_FIELD.test(name);
-  // HTTP takes a URI. Mail takes encoded words (RFC 2557 §4.4), which also let a long address be folded.
-  if (isLocation && !layout.dialect.foldsHeaders)
-    return foldField(name, [escapeUri(withoutWords(text))], layout);
-  const pieces = split(text);
-  const isPlain = isLocation ? !/[^\t -~]/.test(text) && !WORD_START.test(text) : isPlainText(text);
-  const staysPlain = STRUCTURED_FIELD.test(name) || (isPlain && fits(name, pieces, layout));
+  if (LOCATION_FIELD.test(name)) return encodeLocation(name, text, layout);
+  // An id is ASCII (RFC 5322 §3.6.4), and a `cid:` link spells the rest with the same escapes.
+  const pieces = split(CONTENT_ID.test(name) ? escapeUri(text) : text);
+  const staysPlain = STRUCTURED_FIELD.test(name) || (isPlainText(text) && fits(name, pieces, layout));
   return foldField(name, staysPlain ? pieces : encodeWords(text, UTF_8, wordLength(name)), layout);
+}
+
+/** QUIRK: RFC 2557 §4.4 has encoded words here, but Chromium reads none. They remain for what no line holds. */
+function encodeLocation(name: string, address: string, layout: Layout): string {
+  const pieces = split(escapeUri(withoutWords(address)));
+  return foldField(
+    name,
+    fits(name, pieces, layout) ? pieces : encodeWords(address, UTF_8, wordLength(name)),
+    layout,
+  );
 }
 
 /**
@@ -84,7 +92,8 @@ function withoutWords(uri: string): string {
   return uri.slice(0, query) + replaceEach(uri.slice(query), /\?/g, () => '%3F');
 }
 
-const escapeUri = (text: string): string =>
+/** Percent-encodes what is not printable ASCII. */
+export const escapeUri = (text: string): string =>
   replaceEach(utf8Binary(text), /[^\t -~]/g, (character) => hexEscape('%', character));
 
 /**

@@ -2,6 +2,7 @@ import { fromBinary } from '#platform';
 import { binaryOf, hexEscape } from '../bytes/bytes.js';
 import { encodeText, UTF_8 } from '../charsets/charsets.js';
 import { MimeError, quote } from '../errors.js';
+import type { Spellings } from './parameter-scanner.js';
 import { encodeInPieces, encodeWords, hexEscaper, isPlainText, replaceEach } from './word-encoder.js';
 
 /**
@@ -28,11 +29,13 @@ function sections(name: string, mark: string, values: string[]): Pieces {
 }
 
 /** Plain where that reads back the same, else by RFC 2231. */
-export function encodeParameter(name: string, value: string, folds: boolean): Pieces {
-  if (name === 'boundary') return [boundaryParameter(value)];
+export function encodeParameter(key: string, value: string, folds: boolean, spellings?: Spellings): Pieces {
+  const isName = key === 'name' || key === 'filename';
+  // QUIRK: parsers of forms look for these two in lower case only.
+  const name = isName ? key : (spellings?.get(key) ?? key);
+  if (key === 'boundary') return [boundaryParameter(name, value)];
   if (!isPlainText(value)) return extendedParameter(name, value, UTF_8, folds);
-  const isName = name === 'name' || name === 'filename';
-  const whole = `${name}=${TOKEN.test(value) && !isName && name !== 'start' ? value : quoted(value)}`;
+  const whole = `${name}=${TOKEN.test(value) && !isName && key !== 'start' ? value : quoted(value)}`;
   if (!folds || whole.length <= (isName ? ROOM : LONGEST_WHOLE)) return [whole];
   const room = Math.max(ROOM - `${name}*000=`.length, 20);
   return sections(
@@ -43,9 +46,9 @@ export function encodeParameter(name: string, value: string, folds: boolean): Pi
 }
 
 /** A boundary is bytes, in no charset. One that was read by RFC 2231 may hold any of them. */
-function boundaryParameter(binary: string): string {
-  if (/[^\t -~]/.test(binary)) return `boundary*=''${percentEncode(fromBinary(binary))}`;
-  return `boundary=${TOKEN.test(binary) ? binary : quoted(binary)}`;
+function boundaryParameter(name: string, binary: string): string {
+  if (/[^\t -~]/.test(binary)) return `${name}*=''${percentEncode(fromBinary(binary))}`;
+  return `${name}=${TOKEN.test(binary) ? binary : quoted(binary)}`;
 }
 
 /** Plain text in one quoted string that folds at its blanks, for readers that join no sections. */
@@ -109,10 +112,14 @@ export function joinParameters(value: string, parameters: readonly Pieces[]): Pi
 }
 
 /** A value on one line, in ASCII, from which the same parameters are read back. */
-export function formatValue(value: string, parameters: Iterable<readonly [string, string]>): string {
+export function formatValue(
+  value: string,
+  parameters: Iterable<readonly [string, string]>,
+  spellings?: Spellings,
+): string {
   return joinParameters(
     value,
-    Array.from(parameters, ([name, text]) => encodeParameter(name, text, false)),
+    Array.from(parameters, ([name, text]) => encodeParameter(name, text, false, spellings)),
   ).join(' ');
 }
 

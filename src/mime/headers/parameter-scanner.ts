@@ -2,10 +2,14 @@ import { isBlank } from '../bytes/bytes.js';
 import type { Report } from '../defects.js';
 import { trimBlanks } from './fields.js';
 
+/** How parameter names were spelt, by their lower case. Only those with a capital are listed. */
+export type Spellings = ReadonlyMap<string, string>;
+
 /** A field such as Content-Type, split but not decoded. Names are in lower case; values are binary strings. */
 export interface ScannedValue {
   value: string;
   parameters: [name: string, value: string][];
+  spellings: Spellings | undefined;
 }
 
 const TYPE = /[^ \t;,(=/]+/y;
@@ -45,18 +49,21 @@ class Scanner {
   scan(allowsEmpty: boolean): ScannedValue {
     this.#leadingValue = this.#readLeadingValue();
     const parameters: ScannedValue['parameters'] = [];
+    let spellings: Map<string, string> | undefined;
     while (this.#skipSpace() !== '') {
       let semicolons = 0;
       while (this.#accept(';')) semicolons++;
       if (allowsEmpty && this.#at === this.#text.length) break;
-      const name = this.#take(NAME).toLowerCase();
+      const spelt = this.#take(NAME);
+      const name = spelt.toLowerCase();
+      if (spelt !== name) (spellings ??= new Map()).set(withoutSection(name), withoutSection(spelt));
       const complete = name !== '' && this.#accept('=');
       if (semicolons === 0 || (semicolons > 1 && !allowsEmpty) || !complete)
         this.#report('invalid-parameter');
       if (complete) parameters.push([name, this.#readValue(/^(?:file)?name/.test(name))]);
       else if (name === '') this.#at++;
     }
-    return { value: this.#leadingValue, parameters };
+    return { value: this.#leadingValue, parameters, spellings };
   }
 
   /** In lower case; empty where the field starts with a parameter. */
@@ -170,6 +177,8 @@ class Scanner {
     return text.charAt(this.#at);
   }
 }
+
+const withoutSection = (name: string): string => name.split('*', 1)[0] ?? name;
 
 /** Drops a closing quote that nothing opened, and a pair that opens late, as in `utf-8''"a.txt"`. */
 function withoutStrayQuotes(value: string): string {

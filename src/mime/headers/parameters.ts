@@ -23,7 +23,7 @@ interface Section {
 }
 
 /** Every way in which one parameter was written. */
-interface Spellings {
+interface Forms {
   plain?: Section;
   sections?: Map<number, Section>;
   /** A `name*` that numbered sections repeat rather than continue. */
@@ -40,43 +40,43 @@ export function decodeParameters(
   rules: ParameterRules,
 ): Map<string, string> {
   const decoded = new Map<string, string>();
-  for (const [name, spellings] of groupSpellings(scanned, rules)) {
-    const value = decodeParameter(name, spellings, rules);
+  for (const [name, forms] of groupForms(scanned, rules)) {
+    const value = decodeParameter(name, forms, rules);
     if (value !== undefined) decoded.set(name, value);
   }
   return decoded;
 }
 
-function groupSpellings(scanned: ScannedValue['parameters'], rules: ParameterRules): Map<string, Spellings> {
-  const groups = new Map<string, Spellings>();
+function groupForms(scanned: ScannedValue['parameters'], rules: ParameterRules): Map<string, Forms> {
+  const groups = new Map<string, Forms>();
   for (const [written, value] of scanned) {
     const extended = written.includes('*') ? EXTENDED_NAME.exec(written) : null;
     const [, name = written, number, star] = extended ?? [];
-    const spellings = groups.get(name) ?? {};
-    groups.set(name, spellings);
+    const forms = groups.get(name) ?? {};
+    groups.set(name, forms);
     const index = Number(number ?? 0);
-    const earlier = extended ? spellings.sections?.get(index) : spellings.plain;
+    const earlier = extended ? forms.sections?.get(index) : forms.plain;
     if (earlier) {
       rules.report('repeated-parameter');
       if (earlier.value !== value) rules.onAmbiguous?.(name, `two different ${name} parameters`);
-      if (earlier.isWhole && number !== undefined) spellings.alone = earlier;
+      if (earlier.isWhole && number !== undefined) forms.alone = earlier;
     } else if (extended) {
       const isWhole = number === undefined;
-      (spellings.sections ??= new Map()).set(index, {
+      (forms.sections ??= new Map()).set(index, {
         value,
         isWhole,
         encoded: isWhole || star !== undefined,
       });
     } else {
-      spellings.plain = { value };
+      forms.plain = { value };
     }
   }
   return groups;
 }
 
-function decodeParameter(name: string, spellings: Spellings, rules: ParameterRules): string | undefined {
-  const plain = spellings.plain?.value;
-  const sections = spellings.alone ? new Map([[0, spellings.alone]]) : spellings.sections;
+function decodeParameter(name: string, forms: Forms, rules: ParameterRules): string | undefined {
+  const plain = forms.plain?.value;
+  const sections = forms.alone ? new Map([[0, forms.alone]]) : forms.sections;
   if (name === 'boundary') {
     // A boundary is bytes to match, so nothing in it is decoded.
     if (sections) rules.onAmbiguous?.(name, 'an RFC 2231 boundary parameter');
@@ -103,7 +103,7 @@ function unescapeForm(binary: string): string {
 
 /** `label` is undefined where no section starts with a charset and language, even blank ones. */
 function joinSections(
-  sections: Spellings['sections'],
+  sections: Forms['sections'],
   report: Report,
 ): { binary: string; label: string | undefined } {
   let label: string | undefined;

@@ -1,5 +1,6 @@
 import type { ByteSource } from '../bytes/byte-source.js';
 import type { ChunkReader } from '../bytes/chunk-reader.js';
+import type { Head } from './head.js';
 import type { ParsedHead } from './parsed/parsed-head.js';
 
 /** Children that arrive while their multipart is written. */
@@ -17,8 +18,14 @@ export interface Body {
   readonly encoding: string;
   /** The exact decoded size of a container that was built, if that takes no I/O. Never throws, and reads nothing. */
   measure?(): number | undefined;
+  /** Of a container that was built: its bytes, and the Content-Type that belongs to just these. */
+  serialize?(): { source: ByteSource; contentType: string | undefined };
   /** The container that `part` made this content from, as an Entity. */
   readonly container?: unknown;
+  /** The head of the part that `part` took this content from. */
+  readonly copiedFrom?: Head | undefined;
+  /** The `start` parameter that `related` took from its root, and which follows that root's id. */
+  readonly derivedStart?: string | undefined;
   /** Whether the content is a file whose type its sender chose, and so must not be opened as a container. */
   readonly isUpload?: boolean;
   /** Frees what a store holds for this body, apart from its `original`. */

@@ -6,17 +6,22 @@ import { Entity } from './entity.js';
 export class ContainerBody implements Body {
   readonly encoding = 'binary';
   readonly asyncChildren: AsyncChildren | undefined;
-  readonly #serialize: () => ByteSource;
+  derivedStart: string | undefined;
+  readonly serialize: NonNullable<Body['serialize']>;
   readonly measure: () => number | undefined;
 
-  constructor(serialize: () => ByteSource, measure: () => number | undefined, asyncChildren?: AsyncChildren) {
-    this.#serialize = serialize;
+  constructor(
+    serialize: ContainerBody['serialize'],
+    measure: () => number | undefined,
+    asyncChildren?: AsyncChildren,
+  ) {
+    this.serialize = serialize;
     this.measure = measure;
     this.asyncChildren = asyncChildren;
   }
 
   get content(): ByteSource {
-    return this.#serialize();
+    return this.serialize().source;
   }
 }
 

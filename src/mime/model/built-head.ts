@@ -2,7 +2,8 @@ import type { Defect } from '../defects.js';
 import type { Description, FieldContext } from '../headers/description.js';
 import { type Field, isNamed } from '../headers/fields.js';
 import type { MimeHeaders } from '../headers/headers.js';
-import { formatValue } from '../headers/parameter-encoder.js';
+import { dispositionField, ParameterField } from '../headers/parameter-field.js';
+import type { Spellings } from '../headers/parameter-scanner.js';
 import type { Dialect } from './dialect.js';
 import { type BuiltDefaults, DEFAULT_FIELD_CONTEXT, Head, NO_DEFECTS, type TextRules } from './head.js';
 
@@ -17,11 +18,13 @@ export const ownField = (name: string, value: string, implied = false): Field =>
 export class BuiltHead extends Head implements BuiltDefaults {
   readonly impliesType: boolean;
   readonly namesEncoding: boolean;
+  readonly spellings: Spellings | undefined;
 
-  constructor(description: Description, impliesType = false, namesEncoding = false) {
+  constructor(description: Description, impliesType = false, namesEncoding = false, spellings?: Spellings) {
     super(description);
     this.impliesType = impliesType;
     this.namesEncoding = namesEncoding;
+    this.spellings = spellings;
   }
 
   get dialect(): Dialect | undefined {
@@ -72,7 +75,8 @@ export class BuiltHead extends Head implements BuiltDefaults {
   protected originalFields(): readonly Field[] {
     const { mediaType, parameters, disposition, name, filename, contentId, transferEncoding } =
       this.description;
-    const fields = [ownField('Content-Type', formatValue(mediaType, parameters), this.impliesType)];
+    const type = { leading: mediaType, parameters, spellings: this.spellings };
+    const fields: Field[] = [new ParameterField('Content-Type', type, this.impliesType)];
     if (disposition !== undefined) fields.unshift(dispositionField(disposition, name, filename));
     if (contentId !== undefined) fields.push(ownField('Content-ID', `<${contentId}>`));
     if (this.namesEncoding) fields.push(ownField('Content-Transfer-Encoding', transferEncoding));
@@ -84,13 +88,4 @@ export class BuiltHead extends Head implements BuiltDefaults {
   }
 }
 
-export function dispositionField(
-  disposition: string,
-  name: string | undefined,
-  filename: string | undefined,
-): Field {
-  const parameters = Object.entries({ name, filename }).filter(
-    (entry): entry is [string, string] => entry[1] !== undefined,
-  );
-  return ownField('Content-Disposition', formatValue(disposition, parameters));
-}
+export { dispositionField };

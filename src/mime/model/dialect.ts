@@ -14,7 +14,7 @@ export interface Dialect {
   /** Whether the headers are those of an HTTP request or response, where a field can steer the exchange. */
   readonly isBesideBody: boolean;
   /** How a filename that is not ASCII is written, unless the caller chooses. */
-  readonly filenameEncoding: 'utf8' | 'both';
+  readonly filenameEncoding: 'utf8' | 'rfc2231' | 'both';
   /** Whether `name` and `filename` have the HTML standard's escapes: `%22`, `%0D` and `%0A`. */
   readonly escapesNames: boolean;
   /**
@@ -50,6 +50,8 @@ export const HTTP: Dialect = /* @__PURE__ */ varied(MAIL, {
   foldsHeaders: false,
   needsMailSafeContent: false,
   needsAsciiHeaders: false,
+  // QUIRK: Orthanc drops a part whose Content-Type has the `name` that `both` adds.
+  filenameEncoding: 'rfc2231',
 });
 
 /** The root of such a body as it is written. */

@@ -2,6 +2,7 @@ import { type Defect, type DefectCode, ignoreDefects } from '../defects.js';
 import { describe, type Description, type FieldContext } from '../headers/description.js';
 import type { Field } from '../headers/fields.js';
 import { headersOf, type MimeHeaders } from '../headers/headers.js';
+import type { Spellings } from '../headers/parameter-scanner.js';
 import type { Codec } from '../transfer/codec.js';
 import { createDecoder } from '../transfer/encodings.js';
 import type { Dialect } from './dialect.js';
@@ -40,6 +41,8 @@ export interface BuiltDefaults {
   readonly impliesType: boolean;
   /** Whether the caller chose the transfer encoding. */
   readonly namesEncoding: boolean;
+  /** How the caller spelt the names of the type's parameters. */
+  readonly spellings: Spellings | undefined;
 }
 
 /**

@@ -3,10 +3,12 @@ import { has } from '../bytes/chunk-reader.js';
 import { requireCharset } from '../charsets/charsets.js';
 import { checkToken } from '../headers/parameter-encoder.js';
 
+export const FILENAME_ENCODINGS = ['utf8', 'rfc2231', 'utf8+rfc2231', 'rfc2047', 'both'] as const;
+
 /** Options of `serializeBody` and `serializeMessage`. */
 export interface WriteOptions {
-  /** How a filename that is not ASCII is written. Default: `utf8` in form-data, else `both`. */
-  filenameEncoding?: 'utf8' | 'rfc2231' | 'rfc2047' | 'both' | undefined;
+  /** How a filename that is not ASCII is written. Default: `utf8` in form-data, `rfc2231` elsewhere in HTTP, `both` in a mail. */
+  filenameEncoding?: 'utf8' | 'rfc2231' | 'utf8+rfc2231' | 'rfc2047' | 'both' | undefined;
   /** Default UTF-8. */
   filenameCharset?: string | undefined;
   signal?: AbortSignal | undefined;
@@ -21,7 +23,7 @@ export function checkWriteOptions(options: WriteOptions): void {
     throw invalidArgument('The option signal must be an AbortSignal.');
   if (onProgress && typeof onProgress !== 'function')
     throw invalidArgument('The option onProgress must be a function.');
-  checkChoice('filenameEncoding', filenameEncoding, ['utf8', 'rfc2231', 'rfc2047', 'both']);
+  checkChoice('filenameEncoding', filenameEncoding, FILENAME_ENCODINGS);
   if (filenameCharset === undefined) return;
   requireCharset(filenameCharset);
   checkToken('charset', filenameCharset);

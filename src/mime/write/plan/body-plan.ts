@@ -11,8 +11,17 @@ export interface RequiredHeaders {
   /** Null if the field must go. */
   readonly transferEncoding?: string | null | undefined;
   readonly charset?: string | undefined;
-  /** Whether it goes as application/octet-stream, since it cannot travel under its own type. */
-  readonly isOpaque?: boolean;
+  /** Where it cannot travel under its own type. */
+  readonly mediaType?: string;
+  readonly filename?: string;
+  /** Of a multipart/related. Null if it must go. */
+  readonly start?: string | null | undefined;
+  /** Null if the field must go. */
+  readonly contentLength?: number | null | undefined;
+  readonly dropsDigests?: boolean | undefined;
+  readonly dropsContentEncoding?: boolean | undefined;
+  /** Whether its line ends were changed, even as it reads once decoded. */
+  readonly isAltered?: boolean | undefined;
   /** Whether its bytes are not those that a Content-Length was counted on. */
   readonly isRecoded?: boolean;
 }

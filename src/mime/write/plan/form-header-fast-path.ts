@@ -19,7 +19,7 @@ export function usualFormHeaders(head: Head, context: WriteContext): string | un
   if (!isUsual || context.lineEnd !== CRLF || filenameEncoding(context) !== 'utf8') return undefined;
   const disposition = dispositionLine(requireName(head), filename, filenameCharset(context));
   if (filename === undefined && asBuilt.impliesType) return `${disposition}\r\n`;
-  const type = parameters.size === 0 ? mediaType : formatValue(mediaType, parameters);
+  const type = parameters.size === 0 ? mediaType : formatValue(mediaType, parameters, asBuilt.spellings);
   return `${disposition}${checkedField(`Content-Type: ${type}\r\n`)}\r\n`;
 }
 

@@ -40,7 +40,8 @@ export function writeFields(
   const { lineEnd } = context;
   const write = (field: Field): string => {
     const { raw } = field;
-    if (raw === undefined) return checkedField(writeField(field, head.description.filename, context));
+    if (raw === undefined)
+      return checkedField(writeField(field, required.filename ?? head.description.filename, context));
     // These bytes stand where they were read, and so mean what they meant.
     if (stays && field.offset !== undefined && head.originalBlock?.startsWith(raw, field.offset))
       return raw.endsWith('\n') ? raw : raw + lineEnd;

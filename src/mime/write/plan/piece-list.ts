@@ -63,9 +63,9 @@ export class PieceList {
   }
 
   /** Keeps a last CR from running together with the line end of the delimiter that comes next. */
-  endContent(lineEnd: string, context: WriteContext): void {
-    // In a form the first delimiter's line end holds throughout, so there a CR before LF is content.
-    if (lineEnd === '\n' && context.dialect.fixesLineEnd) return;
+  endContent(lineEnd: string, { dialect }: WriteContext, isLfFramed = true): void {
+    // In a form, and in any other HTTP body whose delimiter lines end in LF alone, a CR before LF is content.
+    if (lineEnd === '\n' && (dialect.fixesLineEnd || (isLfFramed && !dialect.needsMailSafeContent))) return;
     if (this.#lastLines === '\r') this.add('\n');
     else if (lineEnd === '\n' && mayEndInCr(this.pieces.at(-1) ?? '')) this.add('\r');
   }

@@ -15,7 +15,7 @@ import { chunksOf } from '../emit/codec-chain.js';
 import type { Piece, StreamPiece } from '../emit/pieces.js';
 import { type BodyPlan, NOTHING_REQUIRED, type RequiredHeaders, requiring } from './body-plan.js';
 import { checkContent, collides, collisionGuard } from './boundary.js';
-import { chosenEncoding, endsWell, impliesEncoding, mayBeEncoded, recoded } from './moving/original-bytes.js';
+import { chosenWithin, endsWell, impliesEncoding, mayBeEncoded, recoded } from './moving/original-bytes.js';
 import type { WriteContext } from './write-context.js';
 
 /** Encodes content as the caller chose; where they did not, as its place needs. */
@@ -31,7 +31,7 @@ export function planContent(
   const declared = head.declaredEncoding;
   if (declared === undefined) return { required: NOTHING_REQUIRED, body: verbatim(content, context) };
   const staysBase64 = context.dialect.hasTransferEncodings && declared === 'base64';
-  const encoding = chosenEncoding(head) ?? (staysBase64 ? declared : undefined);
+  const encoding = chosenWithin(head, context) ?? (staysBase64 ? declared : undefined);
   return { required: labelling(encoding, head), body: encode(content, encoding ?? 'binary', context) };
 }
 
@@ -42,16 +42,14 @@ function labelling(encoding: string | undefined, head: Head): RequiredHeaders {
 /** The lightest encoding that plain SMTP carries, unless the caller chose one. */
 function planForMail(content: ByteSource, head: Head, context: WriteContext, mediaType: string): BodyPlan {
   const { lineEnd } = context;
-  const chosen = impliesEncoding(head) ? undefined : chosenEncoding(head);
-  const planAs = (encoding: string | undefined, body: Piece): BodyPlan => ({
-    required: labelling(encoding, head),
-    body,
-    domain: widest('7bit', encoding),
-  });
+  const chosen = impliesEncoding(head) ? undefined : chosenWithin(head, context);
   const isText =
     chosen !== 'binary' && content instanceof TextSource && /^(?:text|message)\//.test(mediaType);
   // Only a string is changed: bytes are the caller's exact content.
   const source = isText ? new TextSource(withLineEnds(content.text, lineEnd), content.charset) : content;
+  const isAltered = (isText && source.size !== content.size) || undefined;
+  const planAs = (encoding: string | undefined, body: Piece): BodyPlan =>
+    requiring({ required: labelling(encoding, head), body, domain: widest('7bit', encoding) }, { isAltered });
   if (chosen !== undefined) {
     if (needsDecoding(chosen) && !mayBeEncoded(mediaType)) return planOpaque(source, head, context);
     return planAs(chosen, encode(source, chosen, context));
@@ -82,7 +80,7 @@ function planForMail(content: ByteSource, head: Head, context: WriteContext, med
 /** Content that cannot travel under its own type goes byte for byte as application/octet-stream. */
 export function planOpaque(content: ByteSource, head: Head, context: WriteContext): BodyPlan {
   return requiring(planContent(content, head, context, 'application/octet-stream'), {
-    isOpaque: true,
+    mediaType: 'application/octet-stream',
     isRecoded: true,
   });
 }

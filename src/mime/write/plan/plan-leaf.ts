@@ -12,11 +12,12 @@ import { charsetAfterTranscoding, travellingCharset } from './moving/charset.js'
 import {
   chosenEncoding,
   hasFieldsSavedWithLf,
+  isFieldsType,
   mayBeEncoded,
   suitsAsEncoded,
   withCrlf,
 } from './moving/original-bytes.js';
-import { decoded, planContent, planOpaque, verbatim } from './plan-content.js';
+import { decoded, encode, planContent, planOpaque, verbatim } from './plan-content.js';
 import { type Placement, staysAsRead, type WriteContext } from './write-context.js';
 
 /** Content that was read stays in its transfer encoding, while its head names that and its place can take it. */
@@ -24,20 +25,48 @@ export function planLeaf(entity: Entity, placement: Placement, context: WriteCon
   const { head, body, children } = entity;
   if (children.length > 0) throw invalidArgument('A leaf cannot have children. Build a multipart around it.');
   const stays = staysAsRead(placement);
+  if (head.isUnopenedMultipart && (stays || !context.dialect.needsMailSafeContent))
+    return planAsEncoded(body, context, placement === 'kept');
   if ((!stays || head.isEdited) && wouldBeOpened(entity, context))
     return planOpaque(decoded(body, head), head, context);
-  if (head.dialect === undefined) {
-    const built = planContent(decoded(withRestoredLineEnds(entity, context), head), head, context);
-    // Headers that were copied from a parsed part may count its bytes in the encoding that it had.
-    return built.required.transferEncoding === undefined ? built : requiring(built, { isRecoded: true });
+  if (!stays && isUnseenReport(entity, context)) return planUnseenReport(entity, context);
+  if (head.dialect === undefined || !stays) {
+    const restored = withRestoredLineEnds(entity, context);
+    const plan = head.dialect
+      ? planMovedLeaf(head, restored, context)
+      : planContent(decoded(restored, head), head, context);
+    return restored === body || body.encoding === 'base64' ? plan : requiring(plan, { isAltered: true });
   }
-  if (!stays) return planMovedLeaf(head, withRestoredLineEnds(entity, context), context);
   const plan =
     body.encoding === head.description.transferEncoding && !isRetypedAsMessage(entity)
       ? planAsEncoded(body, context, placement === 'kept')
       : requiring(planContent(decoded(body, head), head, context), { isRecoded: true });
   const charset = charsetAfterTranscoding(entity, () => decoded(body, head));
   return charset === undefined ? plan : requiring(plan, { charset });
+}
+
+/** Whether it is lines of fields, such as a delivery report, that a mail may not encode and that cannot be examined. */
+function isUnseenReport({ head, body, mediaType, filename }: Entity, context: WriteContext): boolean {
+  if (!context.dialect.needsMailSafeContent || !isFieldsType(mediaType) || mayBeEncoded(mediaType))
+    return false;
+  if (body.content.chunks || body.isUpload || chosenEncoding(head) !== undefined) return false;
+  // A sender's bytes must not make the writing fail, as 8-bit ones would where only 7bit is allowed.
+  const isSendersText = !head.dialect?.hasFields && filename === undefined && !needsDecoding(body.encoding);
+  return (
+    head.dialect === undefined ||
+    (isSendersText && body.encoding !== 'binary' && context.widestMessage !== '7bit')
+  );
+}
+
+/** It is labelled as widely as its place allows, and held to that while it is written. */
+function planUnseenReport({ body }: Entity, context: WriteContext): BodyPlan {
+  const domain = context.widestMessage === '7bit' ? '7bit' : '8bit';
+  const lines = context.lineEnd === CRLF ? withCrlf(body.content) : body.content;
+  return {
+    required: { transferEncoding: domain, isAltered: true },
+    body: encode(lines, domain, { ...context, guarded: context.enclosing }),
+    domain,
+  };
 }
 
 /** Whether an edit gave encoded content a type that may not be encoded. */
@@ -88,7 +117,7 @@ function withRestoredLineEnds(entity: Entity, { dialect, lineEnd, restoresCrlf }
 /** Whether a file's type would have a reader take its bytes for parts of the tree that it is written in. */
 function wouldBeOpened({ head, body }: Entity, { dialect }: WriteContext): boolean {
   const { mediaType, filename, disposition } = head.description;
-  if (mediaType[0] !== 'm' || body.container) return false;
+  if (mediaType[0] !== 'm' || body.container || (body.copiedFrom ?? head).isUnopenedMultipart) return false;
   const isUpload = body.isUpload === true || head.dialect?.hasFields === true;
   if (mediaType === 'message/rfc822' || mediaType === 'message/global')
     return isUpload && !dialect.hasFields && !dialect.isBesideBody;

@@ -15,7 +15,7 @@ import {
 import { collides } from './boundary.js';
 import { labelled, withinLabel } from './moving/container-label.js';
 import {
-  chosenEncoding,
+  chosenWithin,
   holdsEncodedMessage,
   inheritsAlike,
   isSavedWithLf,
@@ -36,7 +36,7 @@ export function planMessage(
 ): BodyPlan {
   const { head, body } = entity;
   const { dialect } = context;
-  const chosen = chosenEncoding(head);
+  const chosen = chosenWithin(head, context);
   const stays = staysAsRead(placement) && chosen === undefined;
   const mayStayEncoded = dialect.needsMailSafeContent
     ? mayBeEncoded(entity.mediaType)
@@ -46,7 +46,7 @@ export function planMessage(
     planEmbedded(
       entity,
       placement,
-      { ...context, enclosing: [], guarded: [], widestMessage: 'binary' },
+      { ...context, enclosing: [], guarded: [], widestMessage: 'binary', sentLabel: 'binary' },
       planChild,
     );
 

@@ -1,5 +1,6 @@
 import { invalidArgument } from '../../arguments.js';
 import type { Entity } from '../../model/entity.js';
+import { startFor } from '../../model/related/start.js';
 import { sourceOfPieces } from '../emit/piece-reader.js';
 import {
   type BodyPlan,
@@ -43,7 +44,16 @@ export function planMultipart(
     ? planParsedParts(entity, outline.kept, planChild)
     : planNewParts(entity, outline.boundary, outline.inside, planChild);
   if (outline.kept && !staysAsRead(placement)) list = forMail(list, entity, context);
-  return requiring(labelled(list, entity.head, placement, context), outline.required);
+  const plan = requiring(labelled(list, entity.head, placement, context), outline.required);
+  return requiring(plan, { start: followedStart(entity) });
+}
+
+/** A `start` that came from the root follows it, should its id have changed since. Null if it has none now. */
+function followedStart({ body, parameters, children: [root] }: Entity): string | null | undefined {
+  const start = parameters.get('start');
+  if (start === undefined || start !== body.derivedStart) return undefined;
+  const now = root && startFor(root);
+  return now === start ? undefined : (now ?? null);
 }
 
 /** The boundary is the caller's, else the one that was read, else a random one. */

@@ -9,6 +9,8 @@ import { type BodyPlan, requiring } from './body-plan.js';
 import { checkContent } from './boundary.js';
 import { writeHeaderBlock } from './header-writer.js';
 import { charsetAfterTranscoding } from './moving/charset.js';
+import { withTrueClaims } from './moving/claims.js';
+import { compressedName, compressionIn } from './moving/compressed.js';
 import {
   holdsEncodedMessage,
   holdsLeadingDot,
@@ -16,6 +18,7 @@ import {
   mayBeEncoded,
 } from './moving/original-bytes.js';
 import type { PieceList } from './piece-list.js';
+import { decoded, planContent } from './plan-content.js';
 import { planLeaf } from './plan-leaf.js';
 import { planMessage } from './plan-message.js';
 import { planMultipart } from './plan-multipart.js';
@@ -61,17 +64,53 @@ function addEntity(
 export function planBody(entity: Entity, placement: Placement, context: WriteContext): BodyPlan {
   if (context.depth > DEEPEST)
     throw invalidArgument(`The tree is over ${DEEPEST} levels deep, or contains itself.`);
-  if (entity.kind === 'leaf') {
-    const container = entity.body.container ? containerToRefit(entity, context) : undefined;
-    return container ? planBody(container, placement, context) : planLeaf(entity, placement, context);
-  }
-  const plan = (entity.kind === 'multipart' ? planMultipart : planMessage)(
+  if (entity.kind === 'leaf') return planContentOf(entity, placement, context);
+  const planKind = entity.kind === 'multipart' ? planMultipart : planMessage;
+  return finishContainer(entity, planKind(entity, placement, context, planEntity), placement, context);
+}
+
+const DECOMPRESSED = { dropsContentEncoding: true, dropsDigests: true };
+
+function compressionHere(
+  entity: Entity,
+  placement: Placement,
+  { dialect }: WriteContext,
+): ReturnType<typeof compressionIn> {
+  return staysAsRead(placement) && !dialect.isBesideBody ? undefined : compressionIn(entity);
+}
+
+function finishContainer(
+  entity: Entity,
+  plan: BodyPlan,
+  placement: Placement,
+  context: WriteContext,
+): BodyPlan {
+  const charset = charsetAfterTranscoding(entity, () => entity.body.content);
+  const required = { charset, ...(compressionHere(entity, placement, context) && DECOMPRESSED) };
+  return withTrueClaims(entity, requiring(plan, required), placement, context);
+}
+
+function planContentOf(entity: Entity, placement: Placement, context: WriteContext): BodyPlan {
+  const { head, body } = entity;
+  const container = body.container ? containerToRefit(entity, context) : undefined;
+  if (container) return planBody(container, placement, context);
+  const compression = compressionHere(entity, placement, context);
+  // Receivers of a mail or a form ignore Content-Encoding, so there the bytes go as the file that they are.
+  const plan =
+    typeof compression === 'object' && (context.dialect.needsMailSafeContent || context.dialect.hasFields)
+      ? requiring(planContent(decoded(body, head), head, context, compression.mediaType), {
+          mediaType: compression.mediaType,
+          filename: compressedName(entity.filename, compression),
+          dropsContentEncoding: true,
+          isRecoded: true,
+        })
+      : planLeaf(entity, placement, context);
+  return withTrueClaims(
     entity,
+    compression === 'undone' ? requiring(plan, DECOMPRESSED) : plan,
     placement,
     context,
-    planEntity,
   );
-  return requiring(plan, { charset: charsetAfterTranscoding(entity, () => entity.body.content) });
 }
 
 /** `part` holds a container as bytes. Where those do not suit the place, the container is written under the part's head. */

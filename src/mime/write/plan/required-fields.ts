@@ -1,10 +1,12 @@
 import { UTF_8 } from '../../charsets/charsets.js';
 import { type Field, isNamed, withField } from '../../headers/fields.js';
-import { dispositionField, ownField } from '../../model/built-head.js';
+import { dispositionField } from '../../headers/parameter-field.js';
+import { ownField } from '../../model/built-head.js';
 import type { Head } from '../../model/head.js';
 import type { RequiredHeaders } from './body-plan.js';
 import { requireName } from './form-header-fast-path.js';
-import { movedFields, rewrittenField, writableType } from './moving/moved-fields.js';
+import { DIGEST_FIELD } from './moving/claims.js';
+import { movedFields, rewrittenType } from './moving/moved-fields.js';
 import { type Placement, staysAsRead, type WriteContext } from './write-context.js';
 
 /** A head's own fields, with those that its body and its place call for. */
@@ -17,14 +19,23 @@ export function requiredFields(
   const stays = staysAsRead(placement);
   let fields = stays ? withoutStrayLines(head) : movedFields(head, context);
   fields = withType(fields, head, required, placement, context);
-  const { transferEncoding, isRecoded } = required;
+  const { transferEncoding, contentLength, filename } = required;
   if (transferEncoding === null)
     fields = fields.filter((field) => !isNamed(field, 'content-transfer-encoding'));
   else if (transferEncoding)
     fields = withField(fields, ownField('Content-Transfer-Encoding', transferEncoding));
-  if (isRecoded)
-    fields = fields.filter((field) => field.raw === undefined || !isNamed(field, 'content-length'));
-  if (context.dialect.requiresName && !stays) fields = asFormPart(fields, head);
+  if (contentLength === null) fields = fields.filter((field) => !isNamed(field, 'content-length'));
+  else if (contentLength !== undefined)
+    fields = withField(fields, ownField('Content-Length', String(contentLength)));
+  if (required.dropsDigests) fields = fields.filter(({ name }) => !DIGEST_FIELD.test(name));
+  if (required.dropsContentEncoding) fields = fields.filter((field) => !isNamed(field, 'content-encoding'));
+  if (filename !== undefined) {
+    const disposition = context.dialect.requiresName ? 'form-data' : 'attachment';
+    const name = context.dialect.requiresName ? requireName(head) : head.description.name;
+    fields = withField(fields, dispositionField(disposition, name, filename));
+  } else if (context.dialect.requiresName && !stays) {
+    fields = asFormPart(fields, head);
+  }
   // A reader passes over blank lines before a message, and would take the body of one with no field for headers.
   const needsField = fields.length === 0 && head.wasMessage && placement !== 'part';
   return needsField || (placement === 'message' && !head.wasMessage) ? withMimeVersion(fields) : fields;
@@ -40,7 +51,7 @@ function withoutStrayLines({ headers: { fields }, prelude }: Head): readonly Fie
 function withType(
   fields: readonly Field[],
   head: Head,
-  { boundary, charset, isOpaque }: RequiredHeaders,
+  { boundary, charset, start, filename, mediaType: newType }: RequiredHeaders,
   placement: Placement,
   context: WriteContext,
 ): readonly Field[] {
@@ -52,19 +63,17 @@ function withType(
   const losesDefault = staysAsRead(placement)
     ? isUnsaid && context.dialect.isBesideBody
     : losesLabel || isUnsaid;
-  if (boundary === undefined && charset === undefined && !isOpaque && !losesDefault) return fields;
-  const all = new Map(isOpaque ? [...parameters].filter(([name]) => name === 'name') : parameters);
-  if (losesLabel) all.set('charset', label);
+  if (boundary === undefined && charset === undefined && start === undefined && !newType && !losesDefault)
+    return fields;
+  const all = new Map(
+    newType ? [...parameters].filter(([name]) => name === 'name' && !filename) : parameters,
+  );
+  if (start === null) all.delete('start');
+  else if (start !== undefined) all.set('start', start);
+  if (losesLabel && !filename) all.set('charset', label);
   if (charset !== undefined) all.set('charset', charset);
   if (boundary !== undefined) all.set('boundary', boundary);
-  return withField(
-    fields,
-    rewrittenField(
-      own?.name ?? 'Content-Type',
-      isOpaque ? 'application/octet-stream' : writableType(mediaType),
-      all,
-    ),
-  );
+  return withField(fields, rewrittenType(own, newType ?? mediaType, all));
 }
 
 /** RFC 7578 §4.2 and §4.4. */

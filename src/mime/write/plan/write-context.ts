@@ -30,6 +30,8 @@ export interface WriteContext extends Layout {
   readonly depth: number;
   /** The widest that an embedded message may be as it is. A wider one has its parts encoded. */
   readonly widestMessage: Domain;
+  /** For children that arrive late: the label that has gone out before them, and which they must fit within. */
+  readonly sentLabel: Domain;
   /** Within an embedded message that was saved with LF, whose text gets its CRLF back. */
   readonly restoresCrlf: boolean;
   /** The legacy charset that the entities around it name, which unlabelled bytes would be read in. */
@@ -52,6 +54,7 @@ export function rootContext(options: WriteOptions, dialect: Dialect): WriteConte
     guarded: [],
     depth: 0,
     widestMessage: '8bit',
+    sentLabel: 'binary',
     restoresCrlf: false,
     label: undefined,
     hasFormCharset: false,

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { multipart, part } from '../../../../src/index.js';
+import { form, multipart, parseSync, part, serializeBody } from '../../../../src/index.js';
 import { bodyOf, expectError, itOnNode, messageOf, utf8, viaBody, viaMessage } from '../../writing.js';
 
-const ENCODINGS = ['utf8', 'rfc2231', 'rfc2047', 'both'];
+const ENCODINGS = ['utf8', 'rfc2231', 'utf8+rfc2231', 'rfc2047', 'both'];
 const tree = (subtype, filename) =>
   multipart(
     subtype,
@@ -19,20 +19,43 @@ describe('by default', () => {
     ]);
   });
 
-  it.each([bodyOf, messageOf])(
-    'any other multipart has one filename*, and a word for a name (%#)',
-    async (write) => {
-      expect(headOf(await write(tree('mixed', '中文')))).toEqual([
-        "Content-Disposition: attachment; filename*=utf-8''%E4%B8%AD%E6%96%87",
-        'Content-Type: a/b; name="=?utf-8?B?5Lit5paH?="',
-      ]);
-    },
-  );
+  it('a mail has one filename*, and a word for a name', async () => {
+    expect(headOf(await messageOf(tree('mixed', '中文')))).toEqual([
+      "Content-Disposition: attachment; filename*=utf-8''%E4%B8%AD%E6%96%87",
+      'Content-Type: a/b; name="=?utf-8?B?5Lit5paH?="',
+    ]);
+  });
+
+  it('an HTTP body has one filename*, and its Content-Type as it was given', async () => {
+    expect(headOf(await bodyOf(tree('related', '中文')))).toEqual([
+      "Content-Disposition: attachment; filename*=utf-8''%E4%B8%AD%E6%96%87",
+      'Content-Type: a/b',
+    ]);
+  });
+
+  it('a download has the same, whether it was built or read', () => {
+    const read = parseSync('Content-Type: a/b\r\nContent-Disposition: attachment; filename=中文\r\n\r\nx');
+    for (const file of [read, part('x', { filename: '中文', contentType: 'a/b' })]) {
+      expect(serializeBody(file).headers).toMatchObject({
+        'content-disposition': "attachment; filename*=utf-8''%E4%B8%AD%E6%96%87",
+        'content-type': 'a/b',
+      });
+    }
+  });
+
+  it("a form's file in a mixed body has the raw name first, and then filename*", async () => {
+    const written = await bodyOf(form({ f: new File(['x'], '中文', { type: 'a/b' }) }, { subtype: 'mixed' }));
+    expect(written).toContain(
+      utf8(
+        `form-data; name="f"; filename="中文"; filename*=utf-8''%E4%B8%AD%E6%96%87\r\nContent-Type: a/b\r\n`,
+      ),
+    );
+  });
 
   it('a body keeps a long name in one piece, on one line', async () => {
     const [disposition, type, ...rest] = headOf(await bodyOf(tree('mixed', '中'.repeat(100))));
     expect(disposition).toBe(`Content-Disposition: attachment; filename*=utf-8''${'%E4%B8%AD'.repeat(100)}`);
-    expect(type).toBe(`Content-Type: a/b; name="=?utf-8?B?${'5Lit'.repeat(100)}?="`);
+    expect(type).toBe('Content-Type: a/b');
     expect(rest).toEqual([]);
   });
 
@@ -152,7 +175,7 @@ describe("the browsers' form", () => {
   ])('is ambiguous about %s, as the other encodings are not', async (filename, misread) => {
     const read = async (filenameEncoding) =>
       (await viaBody(tree('form-data', filename), { filenameEncoding })).children[0].filename;
-    expect(await Promise.all(ENCODINGS.map(read))).toEqual([misread, filename, filename, filename]);
+    expect(await Promise.all(ENCODINGS.map(read))).toEqual([misread, filename, filename, filename, filename]);
   });
 
   it('cannot be folded, so in a message a name that no line holds is refused', () =>

@@ -4,22 +4,18 @@ import { type Domain, widest } from '../../../transfer/line-checker.js';
 import { type BodyPlan, NOTHING_REQUIRED } from '../body-plan.js';
 import type { PieceList } from '../piece-list.js';
 import { type Placement, staysAsRead, type WriteContext } from '../write-context.js';
-import { chosenEncoding } from './original-bytes.js';
+import { chosenWithin } from './original-bytes.js';
 
 /** A label that the caller gave a container says how wide the messages in it may be. */
 export function withinLabel(head: Head, context: WriteContext): WriteContext {
-  const chosen = chosenEncoding(head);
+  const chosen = chosenWithin(head, context);
   return chosen === undefined ? context : { ...context, widestMessage: widest('7bit', chosen) };
 }
 
 /** RFC 2045 §6.4: a container is not encoded, and in a mail it is labelled as widely as what it holds. */
-export function labelled(
-  body: PieceList,
-  head: Head,
-  placement: Placement,
-  { dialect }: WriteContext,
-): BodyPlan {
-  const isChosen = chosenEncoding(head) !== undefined;
+export function labelled(body: PieceList, head: Head, placement: Placement, context: WriteContext): BodyPlan {
+  const { dialect } = context;
+  const isChosen = chosenWithin(head, context) !== undefined;
   const stays = staysAsRead(placement) && !isChosen;
   if (stays && body.domain === '7bit') return { required: NOTHING_REQUIRED, body };
   const declared = head.declaredEncoding;

@@ -1,12 +1,9 @@
 import { fromBinary, isUtf8 } from '#platform';
 import { isAscii } from '../../../bytes/bytes.js';
-import { ignoreDefects } from '../../../defects.js';
-import { scanField } from '../../../headers/description.js';
 import { type Field, isNamed, withField } from '../../../headers/fields.js';
 import { reencodeField } from '../../../headers/folding.js';
-import { formatValue, TOKEN } from '../../../headers/parameter-encoder.js';
-import { decodeParameters, PLAIN_RULES } from '../../../headers/parameters.js';
-import { ownField } from '../../../model/built-head.js';
+import { TOKEN } from '../../../headers/parameter-encoder.js';
+import { ParameterField, partsOf } from '../../../headers/parameter-field.js';
 import type { Head } from '../../../model/head.js';
 import { LONGEST_LINE } from '../../../transfer/codec.js';
 import type { WriteContext } from '../write-context.js';
@@ -18,10 +15,11 @@ const DESCRIBES_CONTENT =
 const LONGEST_TOKEN = 255;
 const MAIL_FIELD_NAME = /^(?!--)[!-~]{1,900}$/;
 
-/** A form in a mail has raw names by default, but one that has moved there must get through as ASCII. */
+/** A form in a mail has raw names by default, but one that has moved there, or is labelled 7bit, must get through as ASCII. */
 export function forMovedHead(head: Head, context: WriteContext): WriteContext {
   const { options, dialect } = context;
-  if (head.dialect === undefined || !dialect.needsAsciiHeaders) return context;
+  if ((head.dialect === undefined && context.sentLabel !== '7bit') || !dialect.needsMailSafeContent)
+    return context;
   return { ...context, options: { ...options, filenameEncoding: options.filenameEncoding ?? 'both' } };
 }
 
@@ -37,10 +35,9 @@ export function movedFields(head: Head, context: WriteContext): readonly Field[]
   const renames = isUnfit(disposition) || (isRead && namesDiffer(head, context));
   const renamed = renames ? withField(fields, movedDisposition(disposition, head, context)) : fields;
   // A filename that is written anew may have to be repeated on Content-Type.
-  const retypes = isUnfit(type) || (renames && filename !== undefined && context.dialect.needsAsciiHeaders);
-  return retypes
-    ? withField(renamed, rewrittenField(type?.name ?? 'Content-Type', writableType(mediaType), parameters))
-    : renamed;
+  const retypes =
+    isUnfit(type) || (renames && filename !== undefined && context.dialect.needsMailSafeContent);
+  return retypes ? withField(renamed, rewrittenType(type, mediaType, parameters)) : renamed;
 }
 
 /** A field that was read, in the line ends of its new place, and encoded afresh if its bytes are wrong there. */
@@ -55,9 +52,18 @@ export function writeMovedField(field: Field, head: Head, isAsRead: boolean, con
   return raw.replace(/\r?\n$/, '').replace(/\r?\n/g, fold) + lineEnd;
 }
 
-/** A field with parameters, from what a sender's said. */
-export function rewrittenField(name: string, value: string, parameters: ReadonlyMap<string, string>): Field {
-  return ownField(name, formatValue(value, writableParameters(value, parameters)));
+/** A Content-Type in the place of `old`, whose spelling it keeps. */
+export function rewrittenType(
+  old: Field | undefined,
+  mediaType: string,
+  parameters: ReadonlyMap<string, string>,
+): Field {
+  const leading = writableType(mediaType);
+  return new ParameterField(old?.name ?? 'Content-Type', {
+    leading,
+    parameters: writableParameters(leading, parameters),
+    spellings: old && partsOf(old).spellings,
+  });
 }
 
 /** Without those of a sender's that cannot be written again: a broken name, or an idle boundary that no line holds. */
@@ -117,16 +123,17 @@ function namesDiffer({ dialect: from, description }: Head, { dialect: to }: Writ
 
 function movedDisposition(field: Field | undefined, head: Head, { dialect }: WriteContext): Field {
   const { disposition = '', name, filename } = head.description;
-  const scanned = scanField(field, ignoreDefects)?.parameters ?? [];
-  const parameters = decodeParameters(scanned, { ...PLAIN_RULES, charset: head.headers.charset });
+  const read = field && partsOf(field, head.headers.charset);
+  const parameters = new Map(read?.parameters);
   if (name === undefined) parameters.delete('name');
   else parameters.set('name', name);
   if (filename !== undefined) parameters.set('filename', filename);
   const leavesForm = disposition === 'form-data' && dialect.needsAsciiHeaders && !dialect.requiresName;
   const usual = filename === undefined ? 'inline' : 'attachment';
-  return rewrittenField(
-    'Content-Disposition',
-    leavesForm || !isToken(disposition) ? usual : disposition,
-    parameters,
-  );
+  const leading = leavesForm || !isToken(disposition) ? usual : disposition;
+  return new ParameterField('Content-Disposition', {
+    leading,
+    parameters: writableParameters(leading, parameters),
+    spellings: read?.spellings,
+  });
 }

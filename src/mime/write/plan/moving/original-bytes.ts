@@ -23,6 +23,12 @@ export function chosenEncoding(head: Head): string | undefined {
   return field && field.raw === undefined ? head.declaredEncoding : undefined;
 }
 
+/** The same, unless it is wider than a label that has been sent. */
+export function chosenWithin(head: Head, { sentLabel }: WriteContext): string | undefined {
+  const chosen = chosenEncoding(head);
+  return widest(sentLabel, chosen) === sentLabel ? chosen : undefined;
+}
+
 /** Whether the transfer encoding is a builder's default for HTTP, which gives way to what a mail needs. */
 export function impliesEncoding(head: Head): boolean {
   return head.isEdited && head.headers.fieldsNamed('content-transfer-encoding')[0]?.implied === true;
@@ -94,7 +100,9 @@ export function keepsParts(
     return bodiesIn(parsed).every((body) => body.head.declaredEncoding === undefined);
   if (!dialect.needsMailSafeContent) return true;
   const isUnfit = (body: OriginalBody): boolean =>
-    isWronglyEncoded(body) || body.head.description.contentId === '';
+    isWronglyEncoded(body) ||
+    body.head.description.contentId === '' ||
+    (!read.dialect.needsMailSafeContent && body.head.headers.has('content-encoding'));
   if (bodiesIn(parsed).some(isUnfit) || holdsLeadingDot(entity)) return false;
   const { chunks } = entity.body.content;
   if (!chunks || clashes(parsed.head.container.boundary ?? '', context.enclosing)) return false;
@@ -169,7 +177,7 @@ export interface CopiedBody extends Body {
 }
 
 /** The message types whose content is lines of fields, such as a delivery report. */
-const isFieldsType = (mediaType: string): boolean =>
+export const isFieldsType = (mediaType: string): boolean =>
   /^message\/(?:(?:global-)?(?:delivery-status|disposition-notification)|global-headers|external-body|feedback-report|tracking-status)$/.test(
     mediaType,
   );

@@ -1,13 +1,14 @@
 import { type ByteSource, MemorySource } from '../../../bytes/byte-source.js';
 import { CR, NO_BYTES } from '../../../bytes/bytes.js';
+import { MimeError } from '../../../errors.js';
 import type { AsyncChildren, OriginalBody } from '../../../model/body.js';
 import { releaseTree } from '../../../model/built-body.js';
 import type { Entity } from '../../../model/entity.js';
-import { isSevenBit } from '../../../transfer/line-checker.js';
+import { isSevenBit, widest } from '../../../transfer/line-checker.js';
 import type { AsyncChildrenPiece } from '../../emit/pieces.js';
 import { type PlanChild, requireEntity } from '../body-plan.js';
 import { collides } from '../boundary.js';
-import { domainAsRead, withCrlf } from '../moving/original-bytes.js';
+import { chosenWithin, domainAsRead, withCrlf } from '../moving/original-bytes.js';
 import { PieceList } from '../piece-list.js';
 import { verbatim } from '../plan-content.js';
 import type { WriteContext } from '../write-context.js';
@@ -44,7 +45,19 @@ export function planNewParts(
   if (body.asyncChildren) {
     // The label is written before these arrive, so they must fit within it.
     if (entity.head.declaredEncoding === undefined) context = { ...context, widestMessage: '7bit' };
-    list.add(asyncChildrenPiece(body.asyncChildren, addPart));
+    if (context.options.filenameEncoding?.startsWith('utf8')) list.widen('8bit');
+    const label = widest(list.domain, chosenWithin(entity.head, context));
+    if (context.dialect.needsMailSafeContent) context = { ...context, sentLabel: label };
+    list.add(
+      asyncChildrenPiece(body.asyncChildren, (late, child) => {
+        addPart(late, child);
+        if (!context.dialect.needsMailSafeContent || widest(label, late.domain) === label) return;
+        throw new MimeError(
+          'unencodable',
+          `A part that arrived late is ${late.domain}, but its multipart has gone out as ${label}. Give the multipart the header Content-Transfer-Encoding: ${late.domain}.`,
+        );
+      }),
+    );
   }
   list.add('--');
   list.add(epilogue ? verbatim(epilogue, context) : lineEnd);

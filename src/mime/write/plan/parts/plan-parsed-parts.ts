@@ -35,7 +35,9 @@ export function planParsedParts(entity: Entity, kept: KeptParts, planChild: Plan
   const isReusable = ({ delimiter }: Separator): boolean =>
     sameBoundary && (sameChildren || delimiter.startsWith(`--${boundary}`));
 
+  let isLfFramed = true;
   const addSeparator = (index: number, separator: Separator | undefined, delimiter: string): void => {
+    isLfFramed &&= !delimiter.endsWith('\r\n');
     if (separator?.text) list.add(verbatim(separator.text, keptContext));
     if (delimiter === '') return;
     if (list.endsInDelimiter) {
@@ -46,7 +48,7 @@ export function planParsedParts(entity: Entity, kept: KeptParts, planChild: Plan
       separator !== undefined &&
       (isCounted(index) || (separator.lineEnd === '' && (list.atLineStart || followsText(separator))));
     const before = isSettled || separator?.lineEnd ? separator.lineEnd : lineEnd;
-    if (!isSettled) list.endContent(before, newContext);
+    if (!isSettled) list.endContent(before, newContext, isLfFramed || sameChildren);
     list.add(before);
     list.addLines(delimiter, true);
   };

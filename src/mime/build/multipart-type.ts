@@ -1,0 +1,69 @@
+import { checkText, invalidArgument } from '../arguments.js';
+import { quote } from '../errors.js';
+import type { MimeHeaders } from '../headers/headers.js';
+import { checkToken } from '../headers/parameter-encoder.js';
+import { ParameterField, type ParameterValue, partsOf } from '../headers/parameter-field.js';
+import type { Entity } from '../model/entity.js';
+import { startFor } from '../model/related/start.js';
+import { checkBoundary } from '../write/plan/boundary.js';
+import { writableParameters } from '../write/plan/moving/moved-fields.js';
+import type { MultipartOptions } from './options.js';
+import type { ContentType } from './part-headers.js';
+
+/**
+ * The Content-Type of a multipart that is being built. Each of these overrides the one before it: a Content-Type
+ * among `headers`, what the root of a multipart/related says, and the options.
+ */
+export function multipartType(
+  mediaType: string,
+  options: MultipartOptions,
+  headers: MimeHeaders | undefined,
+  root?: Entity,
+): ContentType {
+  const given = headers && typeAmong(headers, mediaType);
+  const parameters = new Map(given?.parameters);
+  const spellings = new Map(given?.spellings);
+  if (root) describeRoot(root, parameters);
+  for (const [name, value] of Object.entries<string | undefined>(options.parameters ?? {})) {
+    if (value === undefined) continue;
+    checkToken('parameter name', name);
+    checkText(`parameters.${name}`, value);
+    parameters.set(name.toLowerCase(), value);
+    spellings.set(name.toLowerCase(), name);
+  }
+  if (options.boundary !== undefined) parameters.set('boundary', options.boundary);
+  const boundary = parameters.get('boundary');
+  if (boundary !== undefined) checkBoundary(boundary);
+  return { mediaType, parameters, spellings };
+}
+
+/** Headers are often passed on whole. A type among them that was about other content is then replaced. */
+function typeAmong(headers: MimeHeaders, mediaType: string): ParameterValue | undefined {
+  const [field] = headers.fieldsNamed('content-type');
+  if (!field) return undefined;
+  const given = partsOf(field, headers.charset);
+  const isCallers = field.raw === undefined && !(field instanceof ParameterField);
+  if (given.leading !== mediaType) {
+    if (!isCallers || !given.leading.startsWith('multipart/')) return undefined;
+    throw invalidArgument(
+      `The headers say ${quote(given.leading)}, but this is ${mediaType}. Leave out their Content-Type, or make the two agree.`,
+    );
+  }
+  if (isCallers) return given;
+  // Another entity's boundary was chosen for that entity's content.
+  const parameters = writableParameters(mediaType, given.parameters);
+  parameters.delete('boundary');
+  return { ...given, parameters };
+}
+
+/** RFC 2387 §3, and XOP §4.1 for `start-info`. */
+function describeRoot(root: Entity, parameters: Map<string, string>): void {
+  const { mediaType } = root;
+  if (parameters.get('type')?.split(';', 1)[0]?.trim().toLowerCase() !== mediaType)
+    parameters.set('type', mediaType);
+  const start = startFor(root);
+  if (start === undefined) parameters.delete('start');
+  else parameters.set('start', start);
+  const info = mediaType === 'application/xop+xml' ? root.parameters.get('type') : undefined;
+  if (info !== undefined) parameters.set('start-info', info);
+}
