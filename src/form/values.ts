@@ -1,3 +1,5 @@
+import { isOlderStream } from '../mime/build/content-reader.js';
+import { isFetchMessage } from '../mime/build/fetch-message.js';
 import { isAnyBlob } from '../mime/bytes/blobs.js';
 import { asBytes } from '../mime/bytes/bytes.js';
 import { has, isIterable, isWebStream } from '../mime/bytes/chunk-reader.js';
@@ -16,7 +18,13 @@ export const isPresent = (value: unknown): boolean => value !== null && value !=
 /** The pairs in any shape of `FormValues`. */
 export function pairsOf(values: unknown): Pair[] {
   if (has(values, Symbol.iterator)) return Array.from(values as Iterable<unknown>, requirePair);
-  if (typeof values !== 'object' || values === null || isContent(values) || has(values, 'then'))
+  if (
+    typeof values !== 'object' ||
+    values === null ||
+    isContent(values) ||
+    hidesBytes(values) ||
+    has(values, 'then')
+  )
     throw notValues();
   return Object.entries(values);
 }
@@ -38,14 +46,14 @@ export function plainText(name: string, value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
     return String(value);
-  if (!has(value, 'toJSON') || isContent(value)) return undefined;
+  if (!has(value, 'toJSON') || isContent(value) || hidesBytes(value)) return undefined;
   if (value instanceof Date && Number.isNaN(value.getTime())) throw unwritable(name, 'is an invalid date');
   // Dates, URLs, decimals and ids are objects that stand for one string.
   const json = (value as { toJSON(): unknown }).toJSON();
   return typeof json === 'string' ? json : undefined;
 }
 
-/** Whether a value is bytes, a Blob, a stream, a function that opens one, or a part. */
+/** Whether a value is bytes, a Blob, a Response, a Request, a stream, a function that opens one, or a part. */
 export function isContent(value: unknown): boolean {
   if (typeof value !== 'object') return typeof value === 'function';
   return (
@@ -53,14 +61,18 @@ export function isContent(value: unknown): boolean {
     (has(value, 'next') && isIterable(value)) ||
     isAnyBlob(value) ||
     isWebStream(value) ||
+    isFetchMessage(value) ||
     asBytes(value) !== undefined
   );
 }
 
 /** The items of an array, a Set or a FileList. */
 export function itemsOf(value: unknown): unknown[] | undefined {
-  const isList = Array.isArray(value) || value instanceof Set || isFileList(value);
-  return isList ? Array.from(value as ArrayLike<unknown>) : undefined;
+  return isList(value) ? Array.from(value as ArrayLike<unknown>) : undefined;
+}
+
+export function isList(value: unknown): boolean {
+  return Array.isArray(value) || value instanceof Set || isFileList(value);
 }
 
 /** By its shape, since servers have no such class, and a frame or jsdom has its own. */
@@ -74,24 +86,54 @@ export function membersOf(value: unknown): Pair[] {
   return typeof value === 'object' && value !== null && !has(value, 'toJSON') ? Object.entries(value) : [];
 }
 
+/** Whether an object that is no content has a way of its own to give bytes, as a file handle or an older stream has. */
+function hidesBytes(value: unknown): boolean {
+  if (isOlderStream(value) || has(value, 'arrayBuffer') || has(value, 'createReadStream')) return true;
+  return (has(value, 'stream') || has(value, 'bytes')) && !has(value, 'toJSON');
+}
+
+/** Whether an instance of a class shows nothing of itself, as a RegExp, an Error or one with private fields does. */
+function hidesData(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // By its depth, since another realm has its own `Object.prototype`.
+  const isPlain = prototype === null || Object.getPrototypeOf(prototype) === null;
+  const isBoxed = value instanceof Number || value instanceof Boolean;
+  return !isPlain && !isBoxed && !has(value, 'toJSON') && Object.keys(value).length === 0;
+}
+
+/** Refuses a value that is neither content nor data, and so would arrive as something else. */
+export function checkData(name: string, value: unknown): void {
+  if (typeof value === 'symbol') throw unwritable(name, 'cannot be written as JSON');
+  if (typeof value !== 'object' || value === null || value instanceof Map || isList(value)) return;
+  if (has(value, 'then')) throw unwritable(name, 'holds a promise; await it first');
+  if (isOlderStream(value))
+    throw unwritable(name, 'holds a stream that cannot be iterated; pass stream.pipe(new PassThrough())');
+  if (hidesBytes(value))
+    throw unwritable(name, 'holds a file of an unknown kind; pass its bytes or its stream');
+  if (isIterable(value) && !has(value, 'toJSON')) throw unwritable(name, 'cannot be written as JSON');
+  if (hidesData(value))
+    throw unwritable(name, 'holds an object that shows no data; give it a toJSON method, or use a converter');
+}
+
 /** Like `JSON.stringify`, but writes a Map or a Set, and refuses what would become `{}` in silence. */
 export function toJson(name: string, value: unknown): string {
   function replace(this: Record<string, unknown>, key: string, member: unknown): unknown {
+    if (typeof member === 'function' && key !== '' && !Array.isArray(this)) return undefined;
     // `member` has been through `toJSON`, which makes a Buffer an ordinary object.
-    const isMethod = typeof member === 'function' && key !== '';
-    if (isContent(this[key]) && !isMethod)
-      throw unwritable(name, 'holds a file, which cannot be written as text');
+    const original = this[key];
+    check(original);
+    if (member !== original) check(member);
     if (member instanceof Map) return Object.fromEntries(member);
-    if (member instanceof Set || isFileList(member)) return itemsOf(member);
-    if (has(member, 'then')) throw unwritable(name, 'holds a promise; await it first');
-    if (typeof member === 'symbol' || (isIterable(member) && !Array.isArray(member))) throw notJson();
-    return member;
+    return Array.isArray(member) ? member : (itemsOf(member) ?? member);
   }
-  const notJson = (cause?: unknown): MimeError => unwritable(name, 'cannot be written as JSON', cause);
+  function check(member: unknown): void {
+    if (isContent(member)) throw unwritable(name, 'holds a file, which cannot be written as text');
+    checkData(name, member);
+  }
   try {
     return JSON.stringify(value, replace);
   } catch (cause) {
-    throw cause instanceof MimeError ? cause : notJson(cause);
+    throw cause instanceof MimeError ? cause : unwritable(name, 'cannot be written as JSON', cause);
   }
 }
 

@@ -1,7 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { PartOptions } from '../mime/build/options.js';
 import { part } from '../mime/build/part.js';
 import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
@@ -11,7 +10,12 @@ import { absolutePath } from './paths.js';
  * A part for a file, named and typed after it. The file is opened anew each time that the part is written,
  * and must then have the size that it has now. A pipe has no size, and is read once.
  */
-export async function filePart(path: string | URL, options: PartOptions = {}): Promise<Entity> {
+export async function filePart(
+  path: string | URL,
+  options: Parameters<typeof part>[1] = {},
+): Promise<Entity> {
+  if (options.filename === null)
+    return part(await filePart(path, { ...options, filename: undefined }), options);
   const file = absolutePath('file', path);
   const stats = await stat(file);
   if (stats.isDirectory()) throw new MimeError('invalid-argument', `${quote(path)} is a folder, not a file.`);

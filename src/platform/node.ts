@@ -4,6 +4,7 @@ import { SAFE_BYTES, withinStringLimit } from './string-limit.js';
 import { createVectorSearch, type VectorSearch } from './vector-search.js';
 
 export { decodeLegacy, encodeLegacy, findCharset } from './node/charsets.js';
+export { hasNodeFetch, reopenableBody } from './node/fetch-body.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './node/media-types.js';
 export { decompressChunks } from './node/zlib.js';
 export { BASE64_DIGITS } from './base64-digits.js';
@@ -111,20 +112,4 @@ export const writeBase64: Platform['writeBase64'] = (digits, target) => {
   const text = latin1Slice.call(digits, 0, digits.length);
   if (URL_SAFE_OR_PADDING.some((character) => text.includes(character))) return -1;
   return base64Write.call(target, text, 0, target.length);
-};
-
-/**
- * Node's `fetch` follows a 307 only with a body that it can extract again, and takes a Blob through its
- * public `size` and `stream`. Bun and Deno read a Blob's inside, where they would find nothing.
- */
-export const reopenableBody: Platform['reopenableBody'] = (size, open) => {
-  if (!process.versions.undici || 'Bun' in globalThis || 'Deno' in globalThis) return undefined;
-  const whole = (): Response => new Response(open());
-  return Object.defineProperties(new Blob([]), {
-    size: { value: size ?? null },
-    stream: { value: open },
-    arrayBuffer: { value: () => whole().arrayBuffer() },
-    bytes: { value: async () => new Uint8Array(await whole().arrayBuffer()) },
-    text: { value: () => whole().text() },
-  });
 };

@@ -49,8 +49,17 @@ export interface Platform {
   /** May write a substitute for a character that the charset lacks. Undefined if it cannot encode at all. */
   encodeLegacy(text: string, charset: string): Uint8Array | undefined;
 
-  /** A body that this runtime's `fetch` opens anew for each attempt, if there is such a thing. */
-  reopenableBody(size: number | undefined, open: () => ReadableStream<Uint8Array>): Blob | undefined;
+  /** Whether `fetch` is Node's own, which keeps every byte that it sends unless it may not follow a redirect. */
+  hasNodeFetch(): boolean;
+  /**
+   * A body that this runtime's `fetch` can send again after a redirect, if there is one. `open` gives the content as a
+   * stream, and `bytes` is a new Blob of it, where one can be made without waiting.
+   */
+  reopenableBody(
+    size: number | undefined,
+    open: () => ReadableStream<Uint8Array>,
+    bytes: Blob | undefined,
+  ): Blob | undefined;
 
   /** Expands `chunks` as it is read. Undefined if this runtime lacks the format. */
   decompressChunks(

@@ -86,4 +86,6 @@ export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
 /** `TextEncoder` writes UTF-8 only. */
 export const encodeLegacy: Platform['encodeLegacy'] = () => undefined;
 
-export const reopenableBody: Platform['reopenableBody'] = () => undefined;
+export const hasNodeFetch: Platform['hasNodeFetch'] = () => false;
+
+export const reopenableBody: Platform['reopenableBody'] = (_size, _open, bytes) => bytes;

@@ -1,5 +1,5 @@
 import { concat, NO_BYTES } from '../bytes/bytes.js';
-import { type ChunkReader, DONE, openReader, requireBytes } from '../bytes/chunk-reader.js';
+import { type ChunkReader, DONE, has, openReader, requireBytes } from '../bytes/chunk-reader.js';
 import { createTextEncoder } from '../charsets/charsets.js';
 import { MimeError } from '../errors.js';
 
@@ -26,10 +26,15 @@ export class ChunkEncoder {
   }
 }
 
-export function notContent(): MimeError {
+/** A stream of readable-stream 2 or of the form-data package has events and `pipe`, but cannot be iterated. */
+export const isOlderStream = (value: unknown): boolean => has(value, 'pipe') && has(value, 'on');
+
+export function notContent(value: unknown): MimeError {
   return new MimeError(
     'invalid-source',
-    'Content must be text, bytes, a Blob, a stream, a function that opens one, or a part.',
+    isOlderStream(value)
+      ? 'This stream cannot be iterated. Pass stream.pipe(new PassThrough()) in its place.'
+      : 'Content must be text, bytes, a Blob, a Response, a stream, a function that opens one, or a part.',
   );
 }
 
@@ -78,7 +83,7 @@ export class ContentReader implements AsyncIterableIterator<Uint8Array> {
 
   #attach(stream: unknown): void {
     this.#reader = openReader(stream);
-    if (!this.#reader) throw notContent();
+    if (!this.#reader) throw notContent(stream);
     // The reader may have left while the stream was being opened.
     if (this.#isReleased) this.#release();
   }

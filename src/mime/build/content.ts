@@ -1,4 +1,4 @@
-import { isAnyBlob, openBlob } from '../bytes/blobs.js';
+import { holdsItsBytes, isAnyBlob, openBlob } from '../bytes/blobs.js';
 import { type ByteSource, MemorySource } from '../bytes/byte-source.js';
 import { asBytes, concat } from '../bytes/bytes.js';
 import { ignore, isIterable, isNodeStream, isWebStream, openReader, usedUp } from '../bytes/chunk-reader.js';
@@ -11,12 +11,17 @@ import { ChunkEncoder, ContentReader, notContent } from './content-reader.js';
 export type ContentStream =
   ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string> | Iterable<Uint8Array | string>;
 
-/** What a part can hold. A stream is read once; a function that opens a fresh one makes the part replayable. */
+/**
+ * What a part can hold. A stream, a Response or a Request is read once. A function that opens a fresh stream makes the
+ * part replayable.
+ */
 export type Content =
   | string
   | Uint8Array
   | ArrayBuffer
   | Blob
+  | Response
+  | Request
   | ContentStream
   | (() => ContentStream | Promise<ContentStream>)
   | Part;
@@ -28,8 +33,7 @@ export function sourceOf(content: unknown, size: number | undefined, charset = U
   }
   const bytes = asBytes(content);
   if (bytes) return new MemorySource(bytes);
-  if (isAnyBlob(content))
-    return { ...reopenable(() => openBlob(content), content.size, charset), blob: () => content };
+  if (isAnyBlob(content)) return sourceOfBlob(content, size, charset);
   if (typeof content === 'function') return reopenable(content as () => unknown, size, charset);
   if (Array.isArray(content)) {
     const encoder = new ChunkEncoder(charset);
@@ -39,7 +43,7 @@ export function sourceOf(content: unknown, size: number | undefined, charset = U
       ),
     );
   }
-  if (!isWebStream(content) && !isIterable(content)) throw notContent();
+  if (!isWebStream(content) && !isIterable(content)) throw notContent(content);
   const once = oneShot(content);
   return {
     size,
@@ -48,6 +52,11 @@ export function sourceOf(content: unknown, size: number | undefined, charset = U
     open: () => new ContentReader(once.take, size, charset),
     release: once.release,
   };
+}
+
+function sourceOfBlob(blob: Blob, size: number | undefined, charset: string): ByteSource {
+  const source = reopenable(() => openBlob(blob), Number.isFinite(blob.size) ? blob.size : size, charset);
+  return { ...source, blob: () => (holdsItsBytes(blob) ? blob : undefined) };
 }
 
 function reopenable(open: () => unknown, size: number | undefined, charset: string): ByteSource {

@@ -1,11 +1,17 @@
 import { checkText } from '../arguments.js';
 import type { Description } from '../headers/description.js';
 import { withField } from '../headers/fields.js';
+import type { Body } from '../model/body.js';
 import { BuiltHead, dispositionField } from '../model/built-head.js';
 import type { Dialect } from '../model/dialect.js';
 import { Entity } from '../model/entity.js';
 import type { Head, TextRules } from '../model/head.js';
 import { isTextType } from '../write/plan/moving/charset.js';
+
+/** The body of a part that was built with `filename: null`. */
+export interface UnnamedBody extends Body {
+  readonly refusesFilename?: boolean;
+}
 
 /** The same content and headers as a form's part of this name. `entity` itself is left as it is. */
 export function named({ kind, head, body, children }: Entity, name: string): Entity {
@@ -15,7 +21,13 @@ export function named({ kind, head, body, children }: Entity, name: string): Ent
   const isBinary = head.dialect
     ? kind !== 'multipart' && !head.dialect.hasFields && !isTextType(mediaType)
     : kind === 'leaf' && mediaType === 'application/octet-stream';
-  return new Entity(kind, renamed(head, name, filename ?? (isBinary ? 'blob' : undefined)), body, children);
+  const needsFilename = isBinary && !(body as UnnamedBody).refusesFilename;
+  return new Entity(
+    kind,
+    renamed(head, name, filename ?? (needsFilename ? 'blob' : undefined)),
+    body,
+    children,
+  );
 }
 
 function renamed(head: Head, name: string, filename: string | undefined): Head {

@@ -15,6 +15,14 @@ import { type CopiedBody, hasFieldsSavedWithLf } from '../write/plan/moving/orig
 import { decoded } from '../write/plan/plan-content.js';
 import { serializeAsContent } from '../write/serialize.js';
 import { type Content, sourceOf } from './content.js';
+import {
+  type FetchMessage,
+  filenameOfMessage,
+  isFetchMessage,
+  sourceOfMessage,
+  typeOfMessage,
+} from './fetch-message.js';
+import type { UnnamedBody } from './form-part.js';
 import type { PartOptions } from './options.js';
 import { buildHead, type ContentType, readContentType } from './part-headers.js';
 
@@ -30,13 +38,40 @@ interface ContentDefaults {
   type?: ContentType | undefined;
   name?: string | undefined;
   filename?: string | undefined;
-  /** Only another part has this: its content, and what the writer must know about that. */
+  /** Only another part, a Response or a Request has this: its content, and what the writer must know about that. */
   body?: Body;
 }
 
-/** Builds a leaf. Given another part, it copies that part's type, name and filename, and encodes its content afresh. */
-export function part(content: Content, options: PartOptions = {}): Entity {
+/**
+ * Builds a leaf. Given another part, it copies that part's type, name and filename, and encodes its content afresh.
+ * With `filename: null` the part has no filename, even if its content has one.
+ */
+export function part(
+  content: Content,
+  options: Omit<PartOptions, 'filename'> & { filename?: string | null | undefined } = {},
+): Entity {
   checkOptions(options);
+  return options.filename === null
+    ? withoutFilename(buildLeaf(content, { ...options, filename: undefined }), options)
+    : buildLeaf(content, options as PartOptions);
+}
+
+/** The filename may have come from the content or from `headers`, and has already had its say in the type. */
+function withoutFilename(leaf: Entity, options: Omit<PartOptions, 'filename'>): Entity {
+  const headers = options.headers && new MimeHeaders(options.headers);
+  const disposition =
+    options.disposition ?? (headers?.has('content-disposition') ? leaf.disposition : undefined);
+  headers?.delete('content-disposition');
+  const parameters = new Map(leaf.parameters);
+  // Readers take this parameter for the filename.
+  parameters.delete('name');
+  const type = { mediaType: leaf.mediaType, parameters, implied: leaf.head.asBuilt?.impliesType ?? false };
+  const head = buildHead(type, { ...options, filename: undefined, name: leaf.name, disposition }, headers);
+  const body: UnnamedBody = { ...leaf.body, refusesFilename: true };
+  return new Entity('leaf', head, body);
+}
+
+function buildLeaf(content: Content, options: PartOptions): Entity {
   const headers = options.headers && new MimeHeaders(options.headers);
   const contentType = options.contentType ?? headers?.get('content-type');
   const given = contentType === undefined ? undefined : readContentType(contentType);
@@ -70,10 +105,27 @@ function defaultsOf(
 ): ContentDefaults {
   if (content instanceof Entity && content.kind !== 'leaf') return defaultsOfContainer(content);
   if (isPart(content)) return defaultsOfLeaf(content, size, givenType);
+  if (isFetchMessage(content)) return defaultsOfMessage(content, size, givenType);
   if (!isAnyBlob(content)) return {};
   return {
     type: content.type === '' ? undefined : readContentType(content.type),
     filename: blobName(content),
+  };
+}
+
+/** The type is the sender's, as an upload's is, so the bytes stay one leaf whatever it says. */
+function defaultsOfMessage(
+  message: FetchMessage,
+  size: number | undefined,
+  givenType: string | undefined,
+): ContentDefaults {
+  const content = sourceOfMessage(message, size);
+  const sent = typeOfMessage(message);
+  const isUpload = (givenType ?? sent?.mediaType) === sent?.mediaType;
+  return {
+    type: sent && copyOf({ mediaType: sent.mediaType, parameters: sent.parameters }),
+    filename: filenameOfMessage(message),
+    body: { content, encoding: 'binary', isUpload },
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Bytes } from './bytes.js';
 import { has, isBlob } from './chunk-reader.js';
 import { MimeError } from '../errors.js';
 
@@ -20,12 +21,41 @@ export function isAnyBlob(value: unknown): value is Blob {
   return isBlob(value) || (has(value, 'slice') && /^\[object (?:Blob|File)\]$/.test(tagOf(value)));
 }
 
+const isFile = (blob: Blob): boolean =>
+  tagOf(blob) === '[object File]' || (typeof File === 'function' && blob instanceof File);
+
 /** A File's name. Bun gives every Blob a name, which is undefined or a path on the server; its folders are left out. */
 export function blobName(blob: Blob): string | undefined {
   const { name } = blob as { name?: unknown };
   if (typeof name !== 'string') return undefined;
-  const isFile = tagOf(blob) === '[object File]' || (typeof File === 'function' && blob instanceof File);
-  return isFile ? name : name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1) || undefined;
+  return isFile(blob)
+    ? name
+    : name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1) || undefined;
+}
+
+/**
+ * Whether `new Blob([blob])` and `new File([blob], …)` would have its bytes. They take a Blob of another realm for a
+ * string, and never call the `stream` of a subclass that loads its content lazily.
+ */
+export function holdsItsBytes(blob: Blob): boolean {
+  // QUIRK: Bun gives a missing file the size 0, a pipe Infinity and an S3 object NaN. Only reading them tells more.
+  const isPath = !isFile(blob) && blobName(blob) !== undefined;
+  const hasTrueSize = Number.isFinite(blob.size) && (blob.size > 0 || !isPath);
+  return blob instanceof Blob && blob.stream === Blob.prototype.stream && hasTrueSize;
+}
+
+/** One Blob of all the parts, or undefined where the runtime cannot make it. */
+export function joinBlobs(parts: (Blob | Bytes)[], type: string): Blob | undefined {
+  const size = parts.reduce((sum, part) => sum + (ArrayBuffer.isView(part) ? part.length : part.size), 0);
+  try {
+    const whole = new Blob(parts, { type });
+    // QUIRK: Bun leaves out a `Bun.file()` that stands among other parts, with no error.
+    return whole.size === size ? whole : undefined;
+  } catch (error) {
+    // Node 20 has no Blob over 4 GiB.
+    if ((error as Error).name === 'RangeError') return undefined;
+    throw error;
+  }
 }
 
 /** The bytes of anything that `isAnyBlob`. */

@@ -1,4 +1,5 @@
-import { reopenableBody } from '#platform';
+import { hasNodeFetch, reopenableBody } from '#platform';
+import { joinBlobs } from '../../bytes/blobs.js';
 import { collect } from '../../bytes/byte-source.js';
 import type { Bytes } from '../../bytes/bytes.js';
 import { ignore, usedUp } from '../../bytes/chunk-reader.js';
@@ -8,7 +9,7 @@ import type { WriteOptions } from '../options.js';
 import { chunksOf } from './codec-chain.js';
 import { blobType, canSendStreams, mergeHeaders, plainRequestInit, plainResponseInit } from './fetch-init.js';
 import { PieceReader } from './piece-reader.js';
-import { isReplayable, isStreamPiece, type Piece, sizeOf } from './pieces.js';
+import { isBytes, isReplayable, isStreamPiece, type Piece, sizeOf } from './pieces.js';
 
 /** A serialized entity. Iterating gives its bytes, which are made as they are read. */
 export interface Payload extends AsyncIterable<Uint8Array> {
@@ -79,7 +80,7 @@ export class PiecesPayload implements Payload {
     if (this.replayable) this.#options.signal?.throwIfAborted();
     const type = blobType(this.headers['content-type']);
     const ready = this.#readyBlob(type);
-    if (ready) return ready;
+    if (ready) return this.#handOver(ready);
     // The runtime may keep a Blob on disk, so the chunks are handed over as they come.
     const blobs: Blob[] = [];
     for await (const chunk of this) blobs.push(new Blob([chunk]));
@@ -93,22 +94,24 @@ export class PiecesPayload implements Payload {
   toRequestInit(given: RequestInit = {}): RequestInit {
     const { signal } = this.#options;
     const init = plainRequestInit(given);
-    const reopenable = reopenableBody(this.size, () => this.stream());
-    const whole = this.replayable ? (reopenable ?? this.#readyBlob()) : undefined;
-    if (!whole && !reopenable && !canSendStreams()) {
+    const blob = this.#requestBlob();
+    if (!blob && !hasNodeFetch() && !canSendStreams()) {
       throw invalidArgument(
         "This runtime's fetch cannot send a stream. Use { method: 'POST', headers: payload.headers, body: await payload.blob() }.",
       );
     }
     // To be able to follow a redirect, Node's fetch keeps every byte that it sends, even of a one-shot stream.
-    const wouldBeKept = reopenable !== undefined && !this.replayable;
+    const wouldBeKept = !blob && hasNodeFetch();
+    // QUIRK: Node's fetch adds a Blob's length to the one that it is given, and undici 7 refuses the pair.
+    const headers = { ...this.headers };
+    if (blob) delete headers['content-length'];
     return {
       ...(wouldBeKept && { redirect: 'error', window: null }),
       ...(signal && { signal }),
       ...init,
       method: init.method ?? 'POST',
-      headers: mergeHeaders(init.headers, this.headers),
-      body: whole ?? this.stream(),
+      headers: mergeHeaders(init.headers, headers),
+      body: blob ?? this.stream(),
       duplex: 'half',
     };
   }
@@ -118,20 +121,40 @@ export class PiecesPayload implements Payload {
     return new Response(this.stream(), { ...init, headers: mergeHeaders(init.headers, this.headers) });
   }
 
-  /** The bytes as a Blob, if that takes no waiting. Browsers send a stream only over HTTP/2, if at all, but a Blob always. */
+  /** Browsers send a stream only over HTTP/2, if at all, and no `fetch` sends one again after a redirect. */
+  #requestBlob(): Blob | undefined {
+    if (!this.replayable) return undefined;
+    const blob = reopenableBody(this.size, () => this.stream(), this.#readyBlob());
+    // Node's fetch reads through `stream`, which reports the progress itself.
+    return blob && !hasNodeFetch() ? this.#handOver(blob) : blob;
+  }
+
+  /** The bytes as a Blob, if that takes no waiting. */
   #readyBlob(type = ''): Blob | undefined {
     if (!this.replayable) return undefined;
-    const parts: (Blob | Bytes)[] = [];
-    for (const piece of this.#pieces) {
-      const blob = isStreamPiece(piece) && piece.codecs.length === 0 && piece.source.blob?.();
-      // A store makes its Blob later, and a failure to do so shows when its content is read instead.
-      if (blob instanceof Promise) blob.catch(ignore);
-      const found = blob instanceof Blob ? [blob] : (chunksOf(piece) as Bytes[] | undefined);
-      if (!found) return undefined;
-      for (const part of found) parts.push(part);
-    }
-    const whole = new Blob(parts, { type });
-    this.#options.onProgress?.({ bytes: whole.size, total: this.size });
-    return whole;
+    const blobs = this.#pieces.map(blobOf);
+    // Nothing is encoded for a Blob that a later piece would rule out.
+    if (!this.#pieces.every((piece, index) => blobs[index] ?? isInMemory(piece))) return undefined;
+    const parts = this.#pieces.flatMap<Blob | Bytes>(
+      (piece, index) => blobs[index] ?? (chunksOf(piece) as Bytes[]),
+    );
+    return joinBlobs(parts, type);
   }
+
+  #handOver(blob: Blob): Blob {
+    this.#options.onProgress?.({ bytes: blob.size, total: this.size });
+    return blob;
+  }
+}
+
+const isInMemory = (piece: Piece): boolean =>
+  isBytes(piece) || (isStreamPiece(piece) && piece.source.chunks !== undefined);
+
+/** The Blob that a piece writes as it is, if there is one already. */
+function blobOf(piece: Piece): Blob | undefined {
+  const blob = isStreamPiece(piece) && piece.codecs.length === 0 ? piece.source.blob?.() : undefined;
+  if (!(blob instanceof Promise)) return blob;
+  // A store makes its Blob later, and a failure to do so shows when its content is read instead.
+  blob.catch(ignore);
+  return undefined;
 }

@@ -71,6 +71,43 @@ describe('toRequestInit', () => {
     expect(bodies).toEqual(Array(2).fill(binary(await payload.bytes())));
   });
 
+  it.each([...replayable, ['a stream', watched('abc')]])(
+    'gives the dispatcher one Content-Length with %s',
+    async (_what, content) => {
+      const payload = formOf(content, { size: 3 });
+      const dispatch = vi.fn<(options: any) => never>(() => {
+        throw new Error('Nothing is to be sent.');
+      });
+      await expect(send({ ...payload.toRequestInit(), dispatcher: { dispatch } })).rejects.toThrow();
+      expect(new Headers(dispatch.mock.calls[0][0].headers).get('content-length')).toBe(String(payload.size));
+    },
+  );
+
+  it.each(['abc', new Blob(['abc'])])('gives a Blob that can be copied and sliced (%#)', async (content) => {
+    const payload = formOf(content);
+    const body = payload.toRequestInit().body as Blob;
+    const expected = binary(await payload.bytes());
+    expect(binary(await new File([body], 'copy').arrayBuffer())).toBe(expected);
+    expect(binary(await body.slice(2).arrayBuffer())).toBe(expected.slice(2));
+  });
+
+  it.skipIf(onWeb)('refuses to copy a body that only a stream can give', async () => {
+    const body = formOf(() => watched('abc')).toRequestInit().body as Blob;
+    const append = () => new FormData().append('f', body, 'copy');
+    for (const copy of [() => new Blob([body]), () => body.slice(), append])
+      await expectError(copy, 'invalid-argument', /payload\.blob\(\)/);
+    expect(() => structuredClone(body)).toThrow();
+    expect(await body.text()).toContain('\r\n\r\nabc\r\n');
+  });
+
+  it.skipIf(onWeb)('reports progress as fetch reads, and once', async () => {
+    const onProgress = vi.fn();
+    const init = serializeBody(part('abc'), { onProgress }).toRequestInit();
+    expect(onProgress).not.toHaveBeenCalled();
+    await send(init);
+    expect(onProgress.mock.calls).toEqual([[{ bytes: 3, total: 3 }]]);
+  });
+
   it("has Node's fetch refuse redirects for what cannot be sent again, unless the caller says otherwise", () => {
     // Cloudflare Workers throw on `redirect: 'error'`.
     expect(formOf(watched()).toRequestInit().redirect).toBe(onWeb ? undefined : 'error');
@@ -147,6 +184,30 @@ describe('blob', () => {
       expect(await file.text()).toBe('abc');
     },
   );
+
+  it('has the bytes of a Blob that loads them lazily', async () => {
+    class Lazy extends Blob {
+      override stream = () => new Blob(['abc']).stream();
+    }
+    const lazy = Object.defineProperty(new Lazy([]), 'size', { value: 3 });
+    expect(await (await serializeBody(part(lazy)).blob()).text()).toBe('abc');
+    expect(await (await part(lazy).file()).text()).toBe('abc');
+  });
+
+  it('has the bytes of a file that the runtime leaves out of a Blob, as Bun does', async () => {
+    class BunBlob extends Blob {
+      constructor(parts, options?) {
+        super(
+          parts.filter((found) => found.name === undefined),
+          options,
+        );
+      }
+    }
+    const payload = formOf(Object.assign(new BunBlob(['abc']), { name: 'a.txt' }));
+    vi.stubGlobal('Blob', BunBlob);
+    onTestFinished(() => void vi.unstubAllGlobals());
+    expect(await (await payload.blob()).text()).toContain('\r\n\r\nabc\r\n');
+  });
 
   it('has no type where lower case would change the boundary', async () => {
     expect((await serializeBody(multipart('mixed', [], { boundary: 'B' })).blob()).type).toBe('');
