@@ -1,7 +1,7 @@
 import { concat } from '../mime/bytes/bytes.js';
 import type { Defect } from '../mime/defects.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
-import { textOf } from '../mime/model/part-base.js';
+import { isCompressed, textOf } from '../mime/model/part-base.js';
 import type { Sighting } from './survey.js';
 import type { Terminal } from './terminal.js';
 
@@ -37,7 +37,8 @@ function textChecker(): (sighting: Sighting) => void {
     size += content.length;
     if (size <= LONGEST_TEXT) chunks.push(content);
     if (type !== 'close') return;
-    if (size <= LONGEST_TEXT) textOf(head, concat(chunks), undefined);
+    const bytes = concat(chunks);
+    if (size <= LONGEST_TEXT && !isCompressed(head, bytes)) textOf(head, bytes, undefined);
     chunks = [];
     size = 0;
   };

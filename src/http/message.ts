@@ -4,6 +4,7 @@ import { concat, CR, isBlank, LF } from '../mime/bytes/bytes.js';
 import type { Report } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
 import { trimBlanks } from '../mime/headers/fields.js';
+import { codingsOf } from '../mime/model/compression.js';
 
 /** An HTTP/1 message (RFC 9112), taken apart. Text is in binary strings, as `Headers` wants it. */
 export interface HttpMessage {
@@ -64,12 +65,8 @@ export function splitMessage(bytes: Uint8Array, report: Report): HttpMessage {
 
 /** The body without its framing. Corrects `headers`, so that they describe it. */
 export function unframe(rest: Uint8Array, headers: Headers): Uint8Array {
-  if (/^chunked$/i.test(headers.get('transfer-encoding') ?? '')) {
-    headers.delete('transfer-encoding');
-    headers.delete('content-length');
-    // Some gateways copy the field from a response that they have already put together.
-    return CHUNK_SIZE.test(lineAt(rest, 0).text) && rest.includes(LF) ? joinChunks(rest) : rest;
-  }
+  const codings = codingsOf(headers.get('transfer-encoding'));
+  if (codings.length > 0) return withoutTransferCodings(rest, codings, headers);
   const declared = headers.get('content-length');
   if (declared === null) return rest;
   const length = /^\d+$/.test(declared) ? Number(declared) : undefined;
@@ -82,6 +79,19 @@ export function unframe(rest: Uint8Array, headers: Headers): Uint8Array {
   // The delimiter is the surer sign of the end: some senders count characters instead of bytes.
   headers.set('content-length', String(rest.length));
   return rest;
+}
+
+/** RFC 9112 §6.1. `Response` knows no transfer codings, so a compression among them becomes a Content-Encoding. */
+function withoutTransferCodings(rest: Uint8Array, codings: string[], headers: Headers): Uint8Array {
+  const names = codings.map((coding) => trimBlanks(coding.split(';', 1)[0] ?? ''));
+  const isChunked = names.at(-1) === 'chunked';
+  const others = isChunked ? names.slice(0, -1) : names;
+  if (others.includes('chunked')) throw invalidMessage('its Transfer-Encoding has chunked before its end');
+  headers.delete('transfer-encoding');
+  headers.delete('content-length');
+  for (const coding of others) headers.append('content-encoding', coding);
+  // QUIRK: some gateways copy the field from a response that they have already put together.
+  return isChunked && CHUNK_SIZE.test(lineAt(rest, 0).text) && rest.includes(LF) ? joinChunks(rest) : rest;
 }
 
 /** Whether there is nothing but the line ends and blanks that senders put before a delimiter. */

@@ -9,7 +9,7 @@ import { withField } from '../mime/headers/fields.js';
 import { ownField } from '../mime/model/built-head.js';
 import type { Entity } from '../mime/model/entity.js';
 import { chosenEncoding } from '../mime/write/plan/moving/original-bytes.js';
-import { codingsLeft } from './content-coding.js';
+import { codingsLeft, OF_CODED_BYTES } from './content-coding.js';
 
 /** These belong to one connection, not to the message (RFC 9110 §7.6.1 and §11.7). No trailers are written. */
 const HOP_BY_HOP = [
@@ -25,8 +25,6 @@ const HOP_BY_HOP = [
   'transfer-encoding',
   'upgrade',
 ];
-/** These are true only of the compressed bytes. */
-const OF_CODED_BYTES = ['content-encoding', 'content-digest', 'content-md5', 'digest', 'repr-digest'];
 
 /** Options of `httpPart`. */
 export interface HttpPartOptions extends PartOptions {

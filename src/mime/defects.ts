@@ -2,6 +2,8 @@
 export const DEFECT_MESSAGES = {
   'utf-16-input': 'The input is UTF-16; it is read as UTF-8.',
   'cr-line-ends': 'Lines end in a lone CR, or in CR CR LF; they are read as CRLF.',
+  'replaced-bytes':
+    'The body was handed over as text, and a U+FFFD in it may stand for bytes that were lost.',
   'byte-order-mark': 'A byte order mark comes first.',
   'leading-blank-lines': 'Blank lines come before the headers.',
   'mbox-line': 'An mbox "From " line comes before the headers.',

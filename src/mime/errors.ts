@@ -12,6 +12,7 @@ export const ERROR_STATUS = {
   'invalid-http-message': 400,
   'invalid-signed-message': 400,
   'invalid-range': 400,
+  'invalid-compression': 400,
   'limit-exceeded': 413,
   'unsupported-media-type': 415,
   'content-encoded': 415,

@@ -1,4 +1,6 @@
+import { codingsOf, compressionNamed } from '../../mime/model/compression.js';
 import type { Entity } from '../../mime/model/entity.js';
+import { isCompressed } from '../../mime/model/part-base.js';
 import { relatedRoot } from '../../mime/model/related/related.js';
 
 /** The two renderings of a message, as bits. */
@@ -90,7 +92,14 @@ function leafOffer(leaf: Entity, parent: Entity | undefined, isFirstText: boolea
   const { mediaType, filename } = leaf;
   if (mediaType !== 'text/html' && mediaType !== 'text/plain') return 0;
   if (isAttachment(leaf) || (filename && !mayBeNamed(leaf, parent, isFirstText))) return 0;
+  if (isStillCompressed(leaf)) return 0;
   return mediaType === 'text/html' ? HTML : TEXT;
+}
+
+/** Such bytes cannot be shown, and stay an attachment. Content in a store is judged by its label. */
+function isStillCompressed(leaf: Entity): boolean {
+  if (!compressionNamed(codingsOf(leaf.head.contentEncoding).at(-1))) return false;
+  return !leaf.body.content.chunks || isCompressed(leaf.head, leaf.sharedBytesSync());
 }
 
 /** Text with a filename is a file, unless its place says that it is the body. */

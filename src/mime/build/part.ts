@@ -5,7 +5,6 @@ import { requireCharset, UTF_8 } from '../charsets/charsets.js';
 import { NO_PARAMETERS } from '../headers/description.js';
 import { MimeHeaders } from '../headers/headers.js';
 import type { Body } from '../model/body.js';
-import type { BuiltHead } from '../model/built-head.js';
 import { Entity } from '../model/entity.js';
 import { PartBase } from '../model/part-base.js';
 import { isPart, type Part } from '../model/part.js';
@@ -52,6 +51,27 @@ export function part(
   options: Omit<PartOptions, 'filename'> & { filename?: string | null | undefined } = {},
 ): Entity {
   checkOptions(options);
+  return options.filename === null
+    ? withoutFilename(buildLeaf(content, { ...options, filename: undefined }), options)
+    : buildLeaf(content, options as PartOptions);
+}
+
+/** The filename may have come from the content or from `headers`, and has already had its say in the type. */
+function withoutFilename(leaf: Entity, options: Omit<PartOptions, 'filename'>): Entity {
+  const headers = options.headers && new MimeHeaders(options.headers);
+  const disposition =
+    options.disposition ?? (headers?.has('content-disposition') ? leaf.disposition : undefined);
+  headers?.delete('content-disposition');
+  const parameters = new Map(leaf.parameters);
+  // Readers take this parameter for the filename.
+  parameters.delete('name');
+  const type = { mediaType: leaf.mediaType, parameters, implied: leaf.head.asBuilt?.impliesType ?? false };
+  const head = buildHead(type, { ...options, filename: undefined, name: leaf.name, disposition }, headers);
+  const body: UnnamedBody = { ...leaf.body, refusesFilename: true };
+  return new Entity('leaf', head, body);
+}
+
+function buildLeaf(content: Content, options: PartOptions): Entity {
   const headers = options.headers && new MimeHeaders(options.headers);
   const contentType = options.contentType ?? headers?.get('content-type');
   const given = contentType === undefined ? undefined : readContentType(contentType);
@@ -67,31 +87,9 @@ export function part(
         : sourceOf(content, options.size, charset),
     encoding: 'binary',
   };
-  const refusesFilename = options.filename === null;
-  const head = refusesFilename
-    ? headWithoutFilename(type, options, headers, defaults?.name)
-    : buildHead(type, options as PartOptions, headers, defaults);
+  const head = buildHead(type, options, headers, defaults);
   const isUpload = options.contentType === undefined && headers !== undefined && hasUploadsType(headers);
-  const marks: Partial<UnnamedBody> = {
-    ...(isUpload && { isUpload }),
-    ...(refusesFilename && { refusesFilename }),
-  };
-  return new Entity('leaf', head, isUpload || refusesFilename ? { ...body, ...marks } : body);
-}
-
-/** A filename may also stand in the caller's Content-Disposition, or in the type's `name`, which readers take for one. */
-function headWithoutFilename(
-  type: ContentType,
-  options: Omit<PartOptions, 'filename'>,
-  headers: MimeHeaders | undefined,
-  ownName: string | undefined,
-): BuiltHead {
-  const unnamed = { ...options, filename: undefined };
-  const { name, disposition } = buildHead(type, unnamed, headers, { name: ownName }).description;
-  const parameters = new Map(type.parameters);
-  parameters.delete('name');
-  headers?.delete('content-disposition');
-  return buildHead({ ...type, parameters }, { ...unnamed, name, disposition }, headers);
+  return new Entity('leaf', head, isUpload ? { ...body, isUpload } : body);
 }
 
 /** Whether these headers were read from a part of a form, and still have the type that its sender wrote. */
@@ -199,5 +197,5 @@ function withCharset(type: ContentType, chosen: string | undefined, isString: bo
   const charset = chosen ?? (needsLabel ? UTF_8 : undefined);
   if (charset === undefined) return type;
   requireCharset(charset);
-  return { ...type, implied: false, parameters: new Map([...type.parameters, ['charset', charset]]) };
+  return { mediaType: type.mediaType, parameters: new Map([...type.parameters, ['charset', charset]]) };
 }

@@ -5,6 +5,7 @@ import type { Defect, Report } from '../defects.js';
 import { INSPECT, MimeError, quote } from '../errors.js';
 import type { MimeHeaders } from '../headers/headers.js';
 import type { Body } from './body.js';
+import { compressionOf } from './compression.js';
 import type { Head } from './head.js';
 import type { Part, PartHead } from './part.js';
 import { safeFilename } from './safe-filename.js';
@@ -103,6 +104,8 @@ export abstract class PartBase extends HeadView implements Part {
     return textOf(this.head, 'then' in bytes ? await bytes : bytes, options);
   }
 
+  json(): Promise<unknown>;
+  json<T>(): Promise<T>;
   async json(): Promise<unknown> {
     return jsonOf(this, await this.text());
   }
@@ -121,6 +124,7 @@ export abstract class PartBase extends HeadView implements Part {
 export function textOf(head: Head, bytes: Uint8Array, options: { charset?: string } | undefined): string {
   const chosen = options?.charset;
   if (chosen !== undefined) requireCharset(chosen);
+  if (isCompressed(head, bytes)) throw stillCompressed(head);
   const { label, fallback, keepsMark } = head.textRules;
   const report: Report = (code) => {
     if (chosen === undefined) head.reportContent(code);
@@ -129,6 +133,17 @@ export function textOf(head: Head, bytes: Uint8Array, options: { charset?: strin
   const mediaType = keepsMark ? undefined : head.description.mediaType;
   const text = decodeText(bytes, chosen ?? label, fallback, report, mediaType);
   return !keepsMark && text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
+/** Whether content that starts with these bytes is still under its head's Content-Encoding. */
+export function isCompressed({ contentEncoding }: Head, start: Uint8Array): boolean {
+  return contentEncoding !== undefined && compressionOf(contentEncoding, start) !== undefined;
+}
+
+function stillCompressed(head: Head): MimeError {
+  const field = head.description.disposition === 'form-data' ? head.name : undefined;
+  const what = `The part (${summarize(new HeadView(head))}) is still under its Content-Encoding`;
+  return new MimeError('content-encoded', `${what}. Pass it to decompress, from mimetree/http.`, { field });
 }
 
 export function jsonOf(part: PartHead, text: string): unknown {

@@ -33,10 +33,12 @@ export interface PartHead {
 export interface Part extends PartHead, AsyncIterable<Uint8Array> {
   /** Transfer-decoded, never transcoded. Each call gives a copy that is all of its own buffer. */
   bytes(): Promise<Bytes>;
-  /** Decoded by `charset` if given, else by the part's label. Line ends stay as they are. */
+  /** Decoded by `charset` if given, else by the part's label. Line ends stay as they are. Compressed bytes are refused. */
   text(options?: { charset?: string }): Promise<string>;
   /** The text, parsed as JSON. */
   json(): Promise<unknown>;
+  /** The same, typed as the caller says. Nothing checks that. */
+  json<T>(): Promise<T>;
   /** Named by `filename`, or `blob`. */
   file(): Promise<File>;
   /** The transfer-decoded bytes, read on demand. */

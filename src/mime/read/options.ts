@@ -35,6 +35,8 @@ export interface ReadOptions {
   live?: boolean | undefined;
   /** Whether an embedded message/rfc822 is read as a tree or left a leaf. Default `descend`. */
   messages?: 'descend' | 'leaf' | undefined;
+  /** Whether a multipart within another is read as a tree, or left a leaf to be read or relayed. Default `descend`. */
+  multiparts?: 'descend' | 'leaf' | undefined;
   limits?: Partial<Limits> | undefined;
   /** Where `parse` and `parseForm` put large content. Default: memory. */
   store?: Store | undefined;
@@ -96,14 +98,25 @@ export function checkOptions(options: ReadOptions): void {
   if (typeof options !== 'object' || (options as unknown) === null) {
     throw new MimeError('invalid-argument', 'The options must be an object, such as { contentType }.');
   }
-  const { contentType, charset, strict, allowTruncated, messages, limits, store, signal, onProgress } =
-    options;
+  const {
+    contentType,
+    charset,
+    strict,
+    allowTruncated,
+    messages,
+    multiparts,
+    limits,
+    store,
+    signal,
+    onProgress,
+  } = options;
   check('contentType', contentType, typeof contentType === 'string', 'a string');
   check('charset', charset, typeof charset === 'string', 'a string');
   check('strict', strict, typeof strict === 'boolean', 'a boolean');
   check('allowTruncated', allowTruncated, typeof allowTruncated === 'boolean', 'a boolean');
   check('live', options.live, typeof options.live === 'boolean', 'a boolean');
   check('messages', messages, messages === 'descend' || messages === 'leaf', "'descend' or 'leaf'");
+  check('multiparts', multiparts, multiparts === 'descend' || multiparts === 'leaf', "'descend' or 'leaf'");
   check('limits', limits, typeof limits === 'object' && (limits as unknown) !== null, 'an object');
   check('store', store, has(store, 'create'), 'a store, such as tempFiles()');
   check('signal', signal, has(signal, 'throwIfAborted'), 'an AbortSignal');

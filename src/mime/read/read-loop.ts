@@ -4,6 +4,7 @@ import { MimeError } from '../errors.js';
 import type { ParsedHead } from '../model/parsed/parsed-head.js';
 import type { Scanner, Sink } from './events.js';
 import { InputSniffer } from './input/input-sniffer.js';
+import { ReplacementGuard } from './input/mangled-text.js';
 import { type OpenSource, openSource } from './input/source.js';
 import { TransportHeaders } from './input/transport-headers.js';
 import { gatherLimits, type Limits, type ReadOptions } from './options.js';
@@ -54,12 +55,13 @@ export class ReadLoop {
       throw error;
     }
     this.state.inMemory = this.#source.inMemory;
+    this.state.isDecompressed = this.#source.isDecompressed === true;
   }
 
   start(sink: Sink): void {
     const { state } = this;
     const { contentType, signal } = state.options;
-    const { headers, size, hidesCoding } = this.#source;
+    const { headers, size, hidesCoding, mayBeMangled } = this.#source;
     signal?.throwIfAborted();
     // Not an arrow function: V8 puts one that is assigned to a property in the old generation, from where it
     // would keep all of a short read alive until a full collection.
@@ -68,7 +70,8 @@ export class ReadLoop {
     const transport = state.bare ? new TransportHeaders(headers, state) : undefined;
     this.#total = (hidesCoding ? undefined : transport?.facts.length) ?? size;
     this.#checkTotal(this.#total ?? 0);
-    const tokenizer = new Tokenizer(state, this.#guard?.(sink, state) ?? sink);
+    const guarded = this.#guard?.(sink, state) ?? sink;
+    const tokenizer = new Tokenizer(state, mayBeMangled ? new ReplacementGuard(guarded) : guarded);
     if (transport) {
       this.#root = transport.head();
       tokenizer.begin(this.#root);

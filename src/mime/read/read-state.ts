@@ -41,6 +41,7 @@ export class ReadState implements ReadContext {
   repairs = 0;
   /** Whether the headers travel beside the body. */
   bare = false;
+  isDecompressed = false;
   /** Whether the input was in memory before the read. */
   inMemory = false;
   root: ParsedHead | undefined = undefined;

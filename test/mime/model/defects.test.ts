@@ -76,6 +76,8 @@ const EXAMPLES: Record<string, [input: string, path: number[]]> = {
 const COMPANIONS = { 'more-messages': 'mbox-line', 'emlx-framing': 'invalid-header-line' };
 /** Only `mimetree/formats` records these. */
 const OF_FORMATS = ['signature-not-verified', 'not-converted', 'damaged-container'];
+/** This needs a body that comes as text, as in `wrapped-body.test.ts`. */
+const OF_WRAPPED_BODIES = ['replaced-bytes'];
 
 async function readTexts(parts) {
   for await (const part of parts) await part.text();
@@ -109,7 +111,7 @@ describe('defects', () => {
   const damaged = 'Content-Type: text\r\n\r\n';
 
   it('each have an example here', () => {
-    const codes = [...Object.keys(EXAMPLES), ...OF_FORMATS, 'too-many-defects'];
+    const codes = [...Object.keys(EXAMPLES), ...OF_FORMATS, ...OF_WRAPPED_BODIES, 'too-many-defects'];
     expect(codes.sort()).toEqual(Object.keys(DEFECT_MESSAGES).sort());
   });
 

@@ -28,6 +28,8 @@ export interface ReadContext {
   readonly dialect: Dialect;
   /** Whether the whole input was converted from UTF-16, which overrules the labels in it. */
   readonly transcoded: boolean;
+  /** Whether `fetch` has undone the Content-Encoding that the root names. */
+  readonly isDecompressed: boolean;
   /** How many defects the tokenizer has found. Those in content do not count, as they come when the caller reads. */
   repairs: number;
   /** The code of the error that this damage is, where it is not to be repaired. */
@@ -67,6 +69,7 @@ export class ParsedHead extends Head {
   #container: Container | undefined;
   #log: DefectLog | undefined;
   #borrowedLabel: string | undefined;
+  #isUnopenedMultipart = false;
 
   constructor(
     context: ReadContext,
@@ -156,13 +159,27 @@ export class ParsedHead extends Head {
     return this.parent?.description.mediaType === 'multipart/signed';
   }
 
+  override get isUnopenedMultipart(): boolean {
+    return this.#isUnopenedMultipart;
+  }
+
+  override get contentEncoding(): readonly string[] | undefined {
+    if (!this.parent && this.context.isDecompressed) return undefined;
+    // Every text is asked this, and few have their headers made.
+    const mayHaveOne = this.isBareBody || this.isEdited || /content-encoding/i.test(this.block);
+    return mayHaveOne ? super.contentEncoding : undefined;
+  }
+
   get isEncodedMessage(): boolean {
     return this.kind === 'message' && needsDecoding(this.#asRead.transferEncoding);
   }
 
   /** The transfer encoding that its body is in, whatever has been edited since. One that a multipart names is ignored. */
   get bodyEncoding(): string {
-    return this.kind === 'multipart' ? 'binary' : this.#asRead.transferEncoding;
+    const { transferEncoding } = this.#asRead;
+    const isIgnored =
+      this.kind === 'multipart' || (this.#isUnopenedMultipart && needsDecoding(transferEncoding));
+    return isIgnored ? 'binary' : transferEncoding;
   }
 
   get isField(): boolean {
@@ -237,6 +254,11 @@ export class ParsedHead extends Head {
   openContainer(kind: Container['kind'], dialect: Dialect, defaultType?: string): Container {
     const forChildren = inheritance(dialect, defaultType, this.formCharset, this.#nearestLabel());
     return (this.#container = new Container(kind, forChildren));
+  }
+
+  /** Keeps a multipart a leaf, whose content is its body as it stands. */
+  leaveUnopened(): void {
+    this.#isUnopenedMultipart = true;
   }
 
   /** For a `_charset_` field that comes after this part. */

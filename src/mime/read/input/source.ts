@@ -13,6 +13,9 @@ import {
 } from '../../bytes/chunk-reader.js';
 import { MimeError } from '../../errors.js';
 import { headerPairs, type HeadersLike } from '../../headers/headers.js';
+import type { Body } from '../../model/body.js';
+import { isDecompressedByFetch } from '../../model/compression.js';
+import { mayBeMangled } from './mangled-text.js';
 import { isServerRequest } from './node-request.js';
 import {
   drainBeforeRelease,
@@ -66,6 +69,10 @@ export interface OpenSource {
   headers?: HeadersLike;
   /** The client may have decompressed the body and hidden that, so Content-Length says nothing of it. */
   hidesCoding?: boolean;
+  /** `fetch` has undone the Content-Encoding that the headers still name. */
+  isDecompressed?: boolean;
+  /** The body came as text, with a U+FFFD that may stand for lost bytes. */
+  mayBeMangled?: boolean;
 }
 
 export function openSource(source: unknown): OpenSource {
@@ -94,6 +101,7 @@ export function openSource(source: unknown): OpenSource {
   const opened = openExchange(exchange, headers);
   // Across origins, fetch shows Content-Length but not Content-Encoding.
   opened.hidesCoding ||= exchange.type === 'cors';
+  opened.isDecompressed = isDecompressedByFetch(source);
   return opened;
 }
 
@@ -129,6 +137,7 @@ function openBeside(headers: HeadersLike, body: unknown): OpenSource {
     throw consumed();
   const opened = openBody(body ?? '');
   opened.headers = headers;
+  if (typeof body === 'string') opened.mayBeMangled = mayBeMangled(body, headers);
   const mayWrapRequest = !isNodeStream(body) && (isWebStream(body) || has(body, Symbol.asyncIterator));
   return mayWrapRequest && namesHost(headers)
     ? { ...opened, chunks: drainBeforeRelease(opened.chunks) }
@@ -188,5 +197,10 @@ function openOwn(source: unknown, headers: HeadersLike): OpenSource {
   const isMessage = pairs.some((pair) =>
     /^content-type,message\/(?:rfc822|global)\b(?!-)/i.test(pair.join()),
   );
-  return { ...openBody(source), headers: isMessage ? undefined : pairs };
+  if (isMessage) return openBody(source);
+  // A built multipart gets its boundary only as it is written, so its type and its bytes must come from one writing.
+  const written = (source as { body?: Body }).body?.serialize?.();
+  if (written?.contentType === undefined) return { ...openBody(source), headers: pairs };
+  const others = pairs.filter(([name]) => name.toLowerCase() !== 'content-type');
+  return { ...openBody(written.source.open()), headers: [['Content-Type', written.contentType], ...others] };
 }

@@ -4,6 +4,7 @@ import { asBytes } from '../../bytes/bytes.js';
 import { MimeError } from '../../errors.js';
 import { headerPairs, type HeadersLike } from '../../headers/headers.js';
 import { codeAll, createDecoder } from '../../transfer/encodings.js';
+import { unlessMangled } from './mangled-text.js';
 
 /** What may be found on a source that has headers. */
 export interface Exchange {
@@ -64,20 +65,4 @@ export function keptBody({ rawBody, body }: Exchange, headers: HeadersLike): Uin
 export function responseData({ data }: Exchange, headers: HeadersLike): unknown {
   if (typeof data !== 'string') return data;
   return unlessMangled(data, headers, "Ask for responseType 'arraybuffer' or 'stream'.");
-}
-
-/**
- * Decoding a file as UTF-8 puts U+FFFD in the place of its bytes. A sender's own U+FFFD is told from that by
- * the declared length or, without one, by the control characters that files have and texts lack.
- */
-function unlessMangled(text: string, headers: HeadersLike, advice: string): string {
-  if (!text.includes('\ufffd')) return text;
-  const length = headerPairs(headers).find(([name]) => /^content-length$/i.test(name))?.[1];
-  // eslint-disable-next-line no-control-regex -- as said above
-  const isWhole = length ? Number(length) === encodeUtf8(text).length : !/[\0-\x08]/.test(text);
-  if (isWhole) return text;
-  throw new MimeError(
-    'invalid-source',
-    `The body was decoded as text, which lost some of its bytes. ${advice}`,
-  );
 }

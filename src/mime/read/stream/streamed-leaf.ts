@@ -103,6 +103,8 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
     );
   }
 
+  override json(): Promise<unknown>;
+  override json<T>(): Promise<T>;
   override async json(): Promise<unknown> {
     return jsonOf(this, this.#takePlainText() ?? (await this.text()));
   }
@@ -146,7 +148,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
   #takePlainText(): string | undefined {
     const { head } = this;
     if (!this.ended || !this.#chunk || this.#more || needsDecoding(head.bodyEncoding)) return undefined;
-    if ((head.label ?? UTF_8) !== UTF_8) return undefined;
+    if ((head.label ?? UTF_8) !== UTF_8 || head.contentEncoding) return undefined;
     const text = this.#ascii ?? soundUtf8(this.#chunk, this.#start, this.#end);
     if (text === undefined) return undefined;
     // Unlabelled text with escapes may be ISO-2022-JP. A field is never guessed at.

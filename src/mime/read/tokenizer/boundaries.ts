@@ -27,6 +27,8 @@ export interface OpenMultipart {
   readonly trailingBlanks: number;
   /** In a form, the line end of the first delimiter. */
   lineEnd: LineEnd;
+  /** In a bare body: whether every delimiter line so far has ended in LF alone. */
+  isFramedWithLf: boolean;
   started: boolean;
   children: number;
   /** LF and what all open delimiters start with, as a binary string; empty until it is needed. */
@@ -68,6 +70,7 @@ export class Boundaries {
           ? 0
           : (head.description.parameters.get('boundary') ?? '').length - boundary.length,
       lineEnd: 0,
+      isFramedWithLf: false,
       started: false,
       children: 0,
       needle: '',
@@ -116,6 +119,17 @@ export class Boundaries {
   startsLine(bytes: Uint8Array, at: number, known: number): boolean {
     const delimiter = this.innermost?.delimiter;
     return delimiter !== undefined && compare(bytes, at, delimiter, known) === 'yes';
+  }
+
+  /**
+   * After a `yes` or a `mixed`: whether a CR before that line's LF is the last byte of the part.
+   * QUIRK: Google's Python client and `openssl cms -binary` frame binary content with LF alone.
+   */
+  keepsCr({ lineEnd, isFramedWithLf, head }: OpenMultipart, open: ParsedHead, bytes: Uint8Array): boolean {
+    if (lineEnd !== 0 || !isFramedWithLf) return lineEnd === 1;
+    if (bytes[this.closes ? this.end : this.end - 2] !== CR) return true;
+    // A CRLF after a nested multipart's closing delimiter may be the outer one's, so the part's own headers tell.
+    return this.closes && head.parent !== undefined && open.lineEnd === '\n';
   }
 
   /**
@@ -211,7 +225,9 @@ export class Boundaries {
     multipart.started = true;
     multipart.needle = '';
     multipart.search = undefined;
-    if (multipart.head.childDialect.fixesLineEnd) multipart.lineEnd = lineEnd;
+    const dialect = multipart.head.childDialect;
+    if (dialect.fixesLineEnd) multipart.lineEnd = lineEnd;
+    multipart.isFramedWithLf = lineEnd === 1 && !dialect.needsMailSafeContent;
   }
 
   #commonStart(): string {

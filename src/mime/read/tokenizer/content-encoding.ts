@@ -28,7 +28,7 @@ export function codingOf(head: ParsedHead): string | undefined {
 }
 
 export function contentEncodedError(head: ParsedHead, coding: string): Error {
-  const message = `The body is still under Content-Encoding ${quote(coding)}. Decompress it first.`;
+  const message = `The body is still under Content-Encoding ${quote(coding)}. Pass it to decompress, from mimetree/http.`;
   return head.error('content-encoded', message, head.bodyOffset);
 }
 

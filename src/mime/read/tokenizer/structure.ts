@@ -3,6 +3,7 @@ import { resolveCharset } from '../../charsets/charsets.js';
 import type { DefectCode } from '../../defects.js';
 import { isJsonType } from '../../headers/description.js';
 import { trimBlanks } from '../../headers/fields.js';
+import { codingsOf, compressionNamed } from '../../model/compression.js';
 import { defaultTypeWithin, dialectWithin, MAIL } from '../../model/dialect.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import { LONGEST_LINE } from '../../transfer/codec.js';
@@ -12,23 +13,50 @@ import type { ReadState } from '../read-state.js';
 
 /** Decides from its head whether an entity is a leaf, a multipart or a message. */
 export function settleKind(head: ParsedHead, state: ReadState): void {
-  const { mediaType, filename, transferEncoding } = head.description;
-  // An uploaded file is the user's own bytes, whatever its type.
-  if (mediaType.charCodeAt(0) !== 0x6d || (head.dialect.hasFields && filename !== undefined)) return;
-  if (mediaType.startsWith('multipart/')) {
+  const { mediaType } = head.description;
+  if (mediaType.charCodeAt(0) !== 0x6d || isOpaque(head)) return;
+  if (mediaType.startsWith('multipart/')) settleMultipart(head, state);
+  else if (mediaType === 'message/rfc822' || mediaType === 'message/global') settleMessage(head, state);
+}
+
+/** Whether a part's bytes are not to be looked into, whatever its type. */
+function isOpaque(head: ParsedHead): boolean {
+  if (head.dialect.hasFields) return head.description.filename !== undefined;
+  // No client decompresses a single part of a body.
+  const isPartOfBody = head.parent !== undefined && !head.dialect.needsMailSafeContent;
+  return isPartOfBody && compressionNamed(codingsOf(head.contentEncoding).at(-1)) !== undefined;
+}
+
+function settleMultipart(head: ParsedHead, state: ReadState): void {
+  const { mediaType, parameters, filename, transferEncoding } = head.description;
+  // QUIRK: CouchDB serves a saved page under the type that a browser gave the file, which has no boundary.
+  const isFile = filename !== undefined && !parameters.has('boundary');
+  if (isFile && !head.dialect.needsMailSafeContent && !state.profile) return;
+  if (state.options.multiparts === 'leaf' && isWithinMultipart(head)) {
+    head.leaveUnopened();
+  } else {
     const dialect = dialectWithin(head.dialect, mediaType, state.profile !== undefined);
     const container = head.openContainer('multipart', dialect, defaultTypeWithin(mediaType));
     // A form must be whole, whatever its sender calls it.
     container.isLive =
       !state.profile &&
       (mediaType === 'multipart/x-mixed-replace' || (state.options.live === true && !head.parent));
-    if (needsDecoding(transferEncoding)) head.reportHead('encoded-multipart');
-  } else if (mediaType === 'message/rfc822' || mediaType === 'message/global') {
-    if (head.dialect.hasFields || state.options.messages === 'leaf') return;
-    head.openContainer('message', MAIL);
-    // RFC 2046 §5.2.1 forbids it; RFC 6532 §3.7 allows it for message/global.
-    if (needsDecoding(transferEncoding) && mediaType === 'message/rfc822') head.reportHead('encoded-message');
   }
+  if (needsDecoding(transferEncoding)) head.reportHead('encoded-multipart');
+}
+
+function isWithinMultipart(head: ParsedHead): boolean {
+  let above = head.parent;
+  while (above?.kind === 'message') above = above.parent;
+  return above !== undefined;
+}
+
+function settleMessage(head: ParsedHead, state: ReadState): void {
+  if (head.dialect.hasFields || state.options.messages === 'leaf') return;
+  head.openContainer('message', MAIL);
+  const { mediaType, transferEncoding } = head.description;
+  // RFC 2046 §5.2.1 forbids it; RFC 6532 §3.7 allows it for message/global.
+  if (needsDecoding(transferEncoding) && mediaType === 'message/rfc822') head.reportHead('encoded-message');
 }
 
 /** The declared boundary, if a line could hold it. */

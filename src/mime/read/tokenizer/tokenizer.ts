@@ -200,14 +200,17 @@ export class Tokenizer implements Scanner, Consumer {
       }
       const known = line === start ? 0 : boundaries.knownAfterFind(bytes, line);
       const verdict = boundaries.test(bytes, line, lineEnd, last, known);
+      // A part that may end early cannot wait for this line's end, so only the earlier delimiters say whose a CR is.
+      const mayKeepCr = lineEnd === 2 && boundaries.innermost?.isFramedWithLf === true;
       if (
-        verdict !== 'yes' &&
+        (verdict !== 'yes' || mayKeepCr) &&
         boundaries.startsLine(bytes, line, known) &&
         endsAtDelimiterStart(open, this.#state)
       ) {
-        this.#content(open, bytes, start, line - lineEnd);
+        const end = line - (mayKeepCr ? 1 : lineEnd);
+        this.#content(open, bytes, start, end);
         this.#closeUpTo(open.parent, 0);
-        return line - lineEnd;
+        return end;
       }
       if (verdict === 'maybe') return this.#stall(open, bytes, start, line - lineEnd);
       const { multipart } = boundaries;
@@ -218,12 +221,11 @@ export class Tokenizer implements Scanner, Consumer {
         (verdict === 'mixed' && multipart.head.hasOwnDefect('mixed-line-ends'))
       )
         continue;
-      // Where a form's lines end in LF, a CR before it is the last byte of the file.
-      const keepsCr = lineEnd === 2 && multipart.lineEnd === 1;
+      const keepsCr = lineEnd === 2 && boundaries.keepsCr(multipart, open, bytes);
       const before = keepsCr ? 1 : lineEnd;
       this.#content(open, bytes, start, line - before);
       start = line - before;
-      if (verdict === 'mixed' || (keepsCr && boundaries.isCrInDoubt(open, bytes)))
+      if (verdict === 'mixed' || (keepsCr && multipart.lineEnd === 1 && boundaries.isCrInDoubt(open, bytes)))
         multipart.head.reportOnce('mixed-line-ends', this.#offsetAt(line));
       if (verdict === 'yes') return this.#readDelimiter(multipart, bytes, line, before);
     }
@@ -264,10 +266,12 @@ export class Tokenizer implements Scanner, Consumer {
     const { closes, end } = boundaries;
     const isFirst = !multipart.started;
     this.#closeUpTo(multipart.head, this.#offsetAt(line));
+    const ownLineEnd = bytes[end - 1] !== LF ? 0 : bytes[end - 2] === CR ? 2 : 1;
+    multipart.isFramedWithLf &&= ownLineEnd === 1;
     if (isFirst) {
       if (this.#preamble?.isBlank === false) this.#preamble.reportHiddenPart();
       if (!closes) this.#preamble = undefined;
-      boundaries.start(multipart, bytes[end - 1] !== LF ? 0 : bytes[end - 2] === CR ? 2 : 1);
+      boundaries.start(multipart, ownLineEnd);
     }
     this.#sink.delimiter?.(multipart.head, { bytes, start: line, end, lineEnd: LINE_ENDS[lineEnd], closes });
     if (closes) boundaries.pop();

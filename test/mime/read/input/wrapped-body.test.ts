@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
 import { parse, parseForm, streamForm } from '../../../../src/index.js';
 import { CLOSE, file, FORM_TYPE, latin1 } from '../../../form/bodies.js';
+import { contentsOf } from '../../reading.js';
 
 const PNG = '\x89PNG\r\n\x1a\n\0\xff';
 const BYTES = Buffer.from(latin1(file('f', 'a.png', PNG) + CLOSE));
@@ -99,6 +100,35 @@ describe.each([
   it("is read where a replacement character is the sender's own", async () => {
     for (const source of withAndWithoutLength(Buffer.from(file('f', 'f', 'é\ufffd') + CLOSE)))
       expect(await (await parseForm(source)).get('f')?.text()).toBe('é\ufffd');
+  });
+});
+
+describe.each([
+  ['an event', (body, headers) => ({ headers, body, isBase64Encoded: false })],
+  ['rawBody', (rawBody, headers) => ({ headers, rawBody })],
+  ['an axios response', (data, headers) => ({ headers, data })],
+  ['a body beside its headers', (body, headers) => ({ headers, body })],
+])('U+FFFD in the text of %s', (_what, wrap) => {
+  const text = file('a', 'a', 'sound') + file('b', 'b', 'M\ufffdller') + file('c', '\ufffd', '') + CLOSE;
+
+  it('is a defect of each part that has it, where no length tells whose it is', async () => {
+    const form = await parseForm(wrap(text, headers));
+    expect([...form].map(({ defects }) => defects.map(({ code }) => code))).toEqual([
+      [],
+      ['replaced-bytes'],
+      ['replaced-bytes'],
+    ]);
+    expect(form.get('b')!.defects[0].offset).toBe(text.indexOf('\ufffd'));
+  });
+
+  it('is an error under strict, also in a stream', async () => {
+    const parts = streamForm(wrap(text, headers), { strict: true });
+    await expect(contentsOf(parts)).rejects.toMatchObject({ code: 'replaced-bytes' });
+  });
+
+  it("is no defect where the length shows it to be the sender's own", async () => {
+    const root = await parse(wrap(text, { ...headers, 'content-length': Buffer.byteLength(text) }));
+    expect(root.defects).toEqual([]);
   });
 });
 
