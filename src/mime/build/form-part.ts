@@ -1,17 +1,12 @@
 import { checkText } from '../arguments.js';
 import type { Description } from '../headers/description.js';
 import { withField } from '../headers/fields.js';
-import type { Body } from '../model/body.js';
-import { BuiltHead, dispositionField } from '../model/built-head.js';
+import { dispositionField } from '../headers/parameter-field.js';
+import { BuiltHead } from '../model/built-head.js';
 import type { Dialect } from '../model/dialect.js';
 import { Entity } from '../model/entity.js';
 import type { Head, TextRules } from '../model/head.js';
 import { isTextType } from '../write/plan/moving/charset.js';
-
-/** The body of a part that was built with `filename: null`. */
-export interface UnnamedBody extends Body {
-  readonly refusesFilename?: boolean;
-}
 
 /** The same content and headers as a form's part of this name. `entity` itself is left as it is. */
 export function named({ kind, head, body, children }: Entity, name: string): Entity {
@@ -21,7 +16,7 @@ export function named({ kind, head, body, children }: Entity, name: string): Ent
   const isBinary = head.dialect
     ? kind !== 'multipart' && !head.dialect.hasFields && !isTextType(mediaType)
     : kind === 'leaf' && mediaType === 'application/octet-stream';
-  const needsFilename = isBinary && !(body as UnnamedBody).refusesFilename;
+  const needsFilename = isBinary && !body.refusesFilename;
   return new Entity(
     kind,
     renamed(head, name, filename ?? (needsFilename ? 'blob' : undefined)),
@@ -33,7 +28,8 @@ export function named({ kind, head, body, children }: Entity, name: string): Ent
 function renamed(head: Head, name: string, filename: string | undefined): Head {
   const description = { ...head.description, disposition: 'form-data', name, filename };
   const { asBuilt } = head;
-  if (asBuilt) return new BuiltHead(description, asBuilt.impliesType, asBuilt.namesEncoding);
+  if (asBuilt)
+    return new BuiltHead(description, asBuilt.impliesType, asBuilt.namesEncoding, asBuilt.spellings);
   const copy = new RenamedHead(description, head);
   copy.headers.fields = withField(head.headers.fields, dispositionField('form-data', name, filename));
   return copy;

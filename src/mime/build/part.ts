@@ -4,7 +4,10 @@ import { blobName, isAnyBlob } from '../bytes/blobs.js';
 import { requireCharset, UTF_8 } from '../charsets/charsets.js';
 import { NO_PARAMETERS } from '../headers/description.js';
 import { MimeHeaders } from '../headers/headers.js';
+import { partsOf } from '../headers/parameter-field.js';
 import type { Body } from '../model/body.js';
+import type { BuiltHead } from '../model/built-head.js';
+import { codingsOf, compressionNamed } from '../model/compression.js';
 import { Entity } from '../model/entity.js';
 import { PartBase } from '../model/part-base.js';
 import { isPart, type Part } from '../model/part.js';
@@ -22,7 +25,6 @@ import {
   sourceOfMessage,
   typeOfMessage,
 } from './fetch-message.js';
-import type { UnnamedBody } from './form-part.js';
 import type { PartOptions } from './options.js';
 import { buildHead, type ContentType, readContentType } from './part-headers.js';
 
@@ -40,6 +42,8 @@ interface ContentDefaults {
   filename?: string | undefined;
   /** Only another part, a Response or a Request has this: its content, and what the writer must know about that. */
   body?: Body;
+  /** The Content-Encoding of another part, whose bytes make no sense without it. */
+  compression?: string | undefined;
 }
 
 /**
@@ -51,27 +55,6 @@ export function part(
   options: Omit<PartOptions, 'filename'> & { filename?: string | null | undefined } = {},
 ): Entity {
   checkOptions(options);
-  return options.filename === null
-    ? withoutFilename(buildLeaf(content, { ...options, filename: undefined }), options)
-    : buildLeaf(content, options as PartOptions);
-}
-
-/** The filename may have come from the content or from `headers`, and has already had its say in the type. */
-function withoutFilename(leaf: Entity, options: Omit<PartOptions, 'filename'>): Entity {
-  const headers = options.headers && new MimeHeaders(options.headers);
-  const disposition =
-    options.disposition ?? (headers?.has('content-disposition') ? leaf.disposition : undefined);
-  headers?.delete('content-disposition');
-  const parameters = new Map(leaf.parameters);
-  // Readers take this parameter for the filename.
-  parameters.delete('name');
-  const type = { mediaType: leaf.mediaType, parameters, implied: leaf.head.asBuilt?.impliesType ?? false };
-  const head = buildHead(type, { ...options, filename: undefined, name: leaf.name, disposition }, headers);
-  const body: UnnamedBody = { ...leaf.body, refusesFilename: true };
-  return new Entity('leaf', head, body);
-}
-
-function buildLeaf(content: Content, options: PartOptions): Entity {
   const headers = options.headers && new MimeHeaders(options.headers);
   const contentType = options.contentType ?? headers?.get('content-type');
   const given = contentType === undefined ? undefined : readContentType(contentType);
@@ -87,9 +70,33 @@ function buildLeaf(content: Content, options: PartOptions): Entity {
         : sourceOf(content, options.size, charset),
     encoding: 'binary',
   };
-  const head = buildHead(type, options, headers, defaults);
+  const refusesFilename = options.filename === null;
+  const head = refusesFilename
+    ? headWithoutFilename(type, options, headers, defaults?.name)
+    : buildHead(type, options as PartOptions, headers, defaults);
+  if (defaults?.compression && !head.headers.has('content-encoding'))
+    head.headers.append('Content-Encoding', defaults.compression);
   const isUpload = options.contentType === undefined && headers !== undefined && hasUploadsType(headers);
-  return new Entity('leaf', head, isUpload ? { ...body, isUpload } : body);
+  const marks: Partial<Body> = {
+    ...(isUpload && { isUpload }),
+    ...(refusesFilename && { refusesFilename }),
+  };
+  return new Entity('leaf', head, isUpload || refusesFilename ? { ...body, ...marks } : body);
+}
+
+/** A filename may also stand in the caller's Content-Disposition, or in the type's `name`, which readers take for one. */
+function headWithoutFilename(
+  type: ContentType,
+  options: Omit<PartOptions, 'filename'>,
+  headers: MimeHeaders | undefined,
+  ownName: string | undefined,
+): BuiltHead {
+  const unnamed = { ...options, filename: undefined };
+  const { name, disposition } = buildHead(type, unnamed, headers, { name: ownName }).description;
+  const parameters = new Map(type.parameters);
+  parameters.delete('name');
+  headers?.delete('content-disposition');
+  return buildHead({ ...type, parameters }, { ...unnamed, name, disposition }, headers);
 }
 
 /** Whether these headers were read from a part of a form, and still have the type that its sender wrote. */
@@ -167,10 +174,19 @@ function defaultsOfLeaf(
     content,
     encoding: 'binary',
     container: ours?.body.container,
+    copiedFrom: ours && (ours.body.copiedFrom ?? ours.head),
     isUpload,
     hasFieldsSavedWithLf: ours && hasFieldsSavedWithLf(ours.head, ours.body),
   };
-  return { type: copyOf({ mediaType, parameters, implied }), name, filename, body };
+  const codings = codingsOf(ours ? ours.head.contentEncoding : original.headers.getAll('content-encoding'));
+  const compression = compressionNamed(codings.at(-1)) && codings.join(', ').replace(/[^ -~]/g, '');
+  const type = copyOf({ mediaType, parameters, implied, spellings: spellingsOf(original) });
+  return { type, name, filename, body, compression };
+}
+
+function spellingsOf({ headers }: Part): ContentType['spellings'] {
+  const [type] = headers instanceof MimeHeaders ? headers.fieldsNamed('content-type') : [];
+  return type && partsOf(type).spellings;
 }
 
 /** Another part's type, without `name`: the filename may change, and writing repeats it where receivers need that. */
@@ -197,5 +213,5 @@ function withCharset(type: ContentType, chosen: string | undefined, isString: bo
   const charset = chosen ?? (needsLabel ? UTF_8 : undefined);
   if (charset === undefined) return type;
   requireCharset(charset);
-  return { mediaType: type.mediaType, parameters: new Map([...type.parameters, ['charset', charset]]) };
+  return { ...type, implied: false, parameters: new Map([...type.parameters, ['charset', charset]]) };
 }

@@ -41,7 +41,10 @@ export function encodeField(name: string, text: string, layout: Layout): string 
 
 /** QUIRK: RFC 2557 §4.4 has encoded words here, but Chromium reads none. They remain for what no line holds. */
 function encodeLocation(name: string, address: string, layout: Layout): string {
-  const pieces = split(escapeUri(withoutWords(address)));
+  const uri = escapeUri(withoutWords(address));
+  // Readers drop the blank at a fold, so an address that would be folded has none.
+  const wouldFold = layout.dialect.foldsHeaders && `${name}: ${uri}`.length > WORD_LINE_LENGTH;
+  const pieces = [wouldFold ? replaceEach(uri, /[ \t]/g, (blank) => hexEscape('%', blank)) : uri];
   return foldField(
     name,
     fits(name, pieces, layout) ? pieces : encodeWords(address, UTF_8, wordLength(name)),

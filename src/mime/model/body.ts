@@ -28,6 +28,8 @@ export interface Body {
   readonly derivedStart?: string | undefined;
   /** Whether the content is a file whose type its sender chose, and so must not be opened as a container. */
   readonly isUpload?: boolean;
+  /** Whether it was built with `filename: null`, so that a form gives it no filename either. */
+  readonly refusesFilename?: boolean;
   /** Frees what a store holds for this body, apart from its `original`. */
   dispose?(): Promise<void>;
   /** Children that a builder was given as an asynchronous iterable. */

@@ -87,5 +87,3 @@ export class BuiltHead extends Head implements BuiltDefaults {
     return DEFAULT_FIELD_CONTEXT;
   }
 }
-
-export { dispositionField };

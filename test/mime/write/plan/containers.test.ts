@@ -60,6 +60,12 @@ describe('multipart/related', () => {
   });
 });
 
+it('an address is never folded at a blank of its own', async () => {
+  const folder = `http://a/${'b'.repeat(70)}`;
+  const written = await messageOf(part('x', { headers: { 'Content-Location': `${folder} c.png` } }));
+  expect(written).toContain(`Content-Location: ${folder}%20c.png\r\n`);
+});
+
 describe("a Content-Type among a multipart's headers", () => {
   const headers = { 'Content-Type': 'multipart/related; action="urn:a"; start="<gone>"; v=1' };
 
