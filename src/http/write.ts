@@ -26,6 +26,8 @@ const HOP_BY_HOP = [
   'upgrade',
 ];
 
+const IRREGULAR_NAMES = ['Content-ID', 'Content-MD5', 'ETag', 'WWW-Authenticate'];
+
 /** Options of `httpPart`. */
 export interface HttpPartOptions extends PartOptions {
   /** The request line's target, as given: `Books`, `$1/Items` or a whole URL. Default: the URL's path and query. */
@@ -107,5 +109,8 @@ function startResponse({ status, statusText }: Response): string {
 
 /** Names match in any case, but the batch parsers that people write by hand often forget. */
 function capitalize(name: string): string {
-  return name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+  // QUIRK: Azure's SDKs find their own fields only in lower case.
+  if (name.startsWith('x-ms-')) return name;
+  const irregular = IRREGULAR_NAMES.find((usual) => usual.toLowerCase() === name);
+  return irregular ?? name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 }

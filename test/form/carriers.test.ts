@@ -164,6 +164,11 @@ describe('filename: null', () => {
     expect(await written(leaf)).toMatch(/^(?!.*a\.png).*X-Own: 1/s);
   });
 
+  it('keeps the spelling of parameters, also beside an added charset', async () => {
+    const leaf = part('x', { contentType: 'text/x; fooBar=1', filename: null });
+    expect(await written(leaf)).toContain('Content-Type: text/x; fooBar=1; charset=utf-8');
+  });
+
   it('gets no `blob` in a form', () => {
     expect(form({ f: part(bytes('x'), { filename: null }) }).children[0].filename).toBeUndefined();
   });

@@ -157,3 +157,9 @@ describe('the transfer encoding of httpPart', () => {
     expect((await viaMessage(call)).transferEncoding).toBe('binary');
   });
 });
+
+it('spells each field name as its own specification does', async () => {
+  const headers = { 'x-ms-error-code': 'Gone', etag: '"1"', 'retry-after': '1' };
+  const text = await (await httpPart(new Response(null, { status: 404, headers }))).text();
+  expect(text.split('\r\n').slice(1, 4)).toEqual(['ETag: "1"', 'Retry-After: 1', 'x-ms-error-code: Gone']);
+});
