@@ -6,8 +6,14 @@ import { openChromium } from '../harness/chromium.js';
 import { documentedTable } from '../harness/manual.js';
 import { nodeOf } from '../harness/node-versions.js';
 import { run } from '../harness/processes.js';
-import { FORM_RECEIVERS, formDataReceiver, MAIL_RECEIVERS, readFormData } from './receivers.js';
-import { file, formOf, ITEMS, LONG_NAME, messageOf, NOTE, unnamed } from './samples.js';
+import {
+  FORM_RECEIVERS,
+  formDataReceiver,
+  MAIL_RECEIVERS,
+  readFormData,
+  RELATED_RECEIVERS,
+} from './receivers.js';
+import { file, FILES, formOf, ITEMS, LONG_NAME, messageOf, NOTE, relatedOf, unnamed } from './samples.js';
 
 /** What became of the filenames, in the words of the tables. The content must arrive whatever they say. */
 async function verdict(receive, payload, sent) {
@@ -27,14 +33,23 @@ async function verdict(receive, payload, sent) {
 }
 
 function checkTable(heading, receivers, sent, write) {
-  const [[, ...encodings], ...rows] = documentedTable(heading);
+  const [[, ...titles], ...rows] = documentedTable(heading);
+  const encodings = titles.map((title) => title.replace(' (default)', ''));
 
   it('lists every receiver and every encoding', () => {
     assert.deepEqual(
       rows.map(([name]) => name),
       Object.keys(receivers),
     );
-    assert.deepEqual(encodings, ['utf8', 'rfc2231', 'rfc2047', 'both']);
+    assert.deepEqual(encodings, ['utf8', 'utf8+rfc2231', 'rfc2231', 'rfc2047', 'both']);
+  });
+
+  it('marks the default', async () => {
+    const written = async (options) =>
+      String(Buffer.from(await write(sent, options).bytes())).match(/\b(?:file)?name[*=].*/g);
+    const filenameEncoding = encodings[titles.findIndex((title) => title.endsWith('(default)'))];
+    assert.ok(filenameEncoding);
+    assert.deepEqual(await written({}), await written({ filenameEncoding }));
   });
 
   for (const [name, ...documented] of rows) {
@@ -62,6 +77,19 @@ describe('filenames in a message', () => {
         });
       }
     }
+  }
+});
+
+describe('filenames in a related body in HTTP', () => {
+  const write = (items, options) => serializeBody(relatedOf(items), options);
+  checkTable('In a related body in HTTP', RELATED_RECEIVERS, unnamed(ITEMS), write);
+});
+
+describe('the default spelling, in form-data parts of a multipart/mixed', () => {
+  for (const name of ['Go mime/multipart', 'aiohttp', 'formidable', 'Commons FileUpload']) {
+    it(`is read by ${name}`, async () => {
+      assert.deepEqual(await FORM_RECEIVERS[name](serializeBody(formOf(FILES, { subtype: 'mixed' }))), FILES);
+    });
   }
 });
 

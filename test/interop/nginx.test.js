@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, before, it } from 'node:test';
-import { byteRanges, readRange } from '../../dist/http.js';
-import { serializeBody, streamParts } from '../../dist/index.js';
+import { readRange } from '../../dist/http.js';
+import { streamParts } from '../../dist/index.js';
 import { temporaryFolder } from '../harness/processes.js';
 import { startServer } from '../harness/servers.js';
+import { recipes } from './recipes.js';
 
 const SIZE = 300_000;
 const CONTENT = Buffer.from(Uint8Array.from({ length: SIZE }, (_, at) => (at * at) % 251));
@@ -63,6 +64,22 @@ it('reads a single range, which nginx does not wrap in a multipart', async () =>
   assert.deepEqual(await rangesIn(await request('1000-200999')), expected([RANGES[1]]));
 });
 
+it("the manual's recipe reads several ranges from nginx, and one", async () => {
+  for (const [range, ranges] of [
+    ['0-0,1000-200999,-10', RANGES],
+    ['0-0', [RANGES[0]]],
+  ]) {
+    const found = [];
+    for await (const piece of recipes.fetchRanges(`${nginx.url}报告.bin`, range)) {
+      found.push([piece.range, Buffer.from(piece.bytes)]);
+    }
+    assert.deepEqual(
+      found,
+      expected(ranges).map(({ start, end, size, bytes }) => [{ start, end, size }, bytes]),
+    );
+  }
+});
+
 it('writes the body that nginx writes, but for the boundary and the order of headers', async () => {
   const normalized = async (response) => {
     const [, boundary] = response.headers.get('content-type').split('multipart/byteranges; boundary=');
@@ -72,6 +89,7 @@ it('writes the body that nginx writes, but for the boundary and the order of hea
       .replace(/(Content-Range: .*\r\n)(Content-Type: .*\r\n)/g, '$2$1')
       .trimStart();
   };
-  const ours = serializeBody(byteRanges(new Blob([CONTENT]), RANGES)).toResponse();
+  const ours = recipes.serveRanges(new Blob([CONTENT]), RANGES);
+  assert.equal(ours.status, 206);
   assert.equal(await normalized(ours), await normalized(await request('0-0,1000-200999,-10')));
 });

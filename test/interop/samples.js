@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { form, multipart, part } from '../../dist/index.js';
+import { form, multipart, part, related } from '../../dist/index.js';
 
 /** Every byte value, then what a careless reader takes for a delimiter, an escape or its own line end. */
 const awkwardBytes = (label) =>
@@ -24,10 +24,15 @@ const toPart = ({ filename, content }) => (filename ? part(content, { filename }
 
 export const messageOf = (items) => multipart('mixed', items.map(toPart));
 
-export const formOf = (items) =>
-  form(items.map((item) => [item.name, item.filename ? toPart(item) : String(item.content)]));
+export const relatedOf = ([root, ...resources]) => related(toPart(root), resources.map(toPart));
 
-/** Mail has no field names. */
+export const formOf = (items, options) =>
+  form(
+    items.map((item) => [item.name, item.filename ? toPart(item) : String(item.content)]),
+    options,
+  );
+
+/** Mail and related bodies have no field names. */
 export const unnamed = (items) => items.map((item) => ({ ...item, name: '' }));
 
 /** What mimetree found in some parts. Text is decoded by its charset, and no peer's output needs a repair. */

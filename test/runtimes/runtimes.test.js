@@ -45,6 +45,9 @@ const EVERYWHERE = {
   msg: ['да', ['да.txt', 'Cat']],
   winmail: ['да', ['да.txt', 'Cat']],
   uuencoded: ['Old', ['cat.txt', 'Cat']],
+  decompressed: ['Grüße', 'Grüße'],
+  cutOffGzip: { error: 'invalid-compression' },
+  decompressionLimit: { error: 'limit-exceeded' },
   truncation: { error: 'truncated' },
 };
 const NODE_BUILD = {
@@ -57,6 +60,8 @@ const WEB_BUILD = { ...EVERYWHERE, legacyWriting: { error: 'unsupported-charset'
 const BUN = {
   ...NODE_BUILD,
   bunFile: { ranges: ['//', 'What'], rangesNameFile: false, filename: 'portable.js' },
+  // toRequestInit() sends a Bun.file as a stream, which cannot follow a 307. The result of blob() can.
+  bunFileSent: { requestInit: true, redirected: 'TypeError', blob: true, blobText: true, response: true },
 };
 
 /** Chromium sends no stream over HTTP/1.1. Firefox would send its name, so mimetree refuses. */

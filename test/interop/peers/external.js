@@ -12,7 +12,9 @@ const JARS = [
   'commons-fileupload',
   'commons-io',
   'commons-logging',
+  'servlet-api',
   'spring3-beans',
+  'spring3-context',
   'spring3-core',
   'spring3-web',
 ].map((name) => join('/usr/share/java', `${name}.jar`));
@@ -41,12 +43,26 @@ export const python = peer((args, input) =>
   run('python3', [join(import.meta.dirname, 'python_email.py'), ...args], { input }),
 );
 
-/** Debian's own Python, which is the one that has python3-aiosmtpd. */
-export const smtp = peer((args, input) =>
-  run('/usr/bin/python3', [join(import.meta.dirname, 'strict_smtp.py'), ...args], { input }),
-);
+/** Debian's own Python is the one that has python3-aiosmtpd and python3-aiohttp. */
+const debianPython = (script) =>
+  peer((args, input) => run('/usr/bin/python3', [join(import.meta.dirname, script), ...args], { input }));
 
-async function compile() {
+export const smtp = debianPython('strict_smtp.py');
+export const aiohttp = debianPython('aiohttp_reader.py');
+
+async function buildGo() {
+  const folder = temporaryFolder();
+  const program = join(folder, 'reader');
+  const env = { ...process.env, GOCACHE: join(folder, 'cache'), GOPROXY: 'off' };
+  await run('go', ['build', '-o', program, 'go_multipart.go'], { cwd: import.meta.dirname, env });
+  return program;
+}
+
+let goProgram;
+
+export const go = peer(async (args, input) => run(await (goProgram ??= buildGo()), args, { input }));
+
+async function compileJava() {
   const classes = temporaryFolder();
   const sources = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.java'));
   await run('javac', ['-cp', JARS.join(delimiter), '-d', classes, ...sources], { cwd: import.meta.dirname });
@@ -57,7 +73,7 @@ let classPath;
 
 /** The arguments are system properties, a class of this folder, and its own arguments. */
 export const java = peer(async (args, input) => {
-  classPath ??= compile();
+  classPath ??= compileJava();
   // The JVM would log its warnings to standard output, among the results.
   const flags = ['-Xlog:disable', '-XX:TieredStopAtLevel=1', '-cp', await classPath];
   return run('java', [...flags, ...args], { input });

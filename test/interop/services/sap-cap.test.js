@@ -4,6 +4,7 @@ import { readResponse } from '../../../dist/http.js';
 import { multipart, serializeBody, streamParts } from '../../../dist/index.js';
 import { temporaryFolder } from '../../harness/processes.js';
 import { startServer } from '../../harness/servers.js';
+import { recipes } from '../recipes.js';
 import { answersIn, call } from './batch.js';
 
 let cap;
@@ -73,4 +74,10 @@ it("SAP CAP's answer to two changesets is read as a stream, with no defect", asy
     titles.push((await (await readResponse(part)).json()).title);
   }
   assert.deepEqual(titles, ['Band 40', 'Band 41', 'Band 42']);
+});
+
+it("SAP CAP commits the manual's changeset", async () => {
+  const reply = await recipes.createBook(urlOf(''), { ID: 50, title: 'Emma' });
+  assert.deepEqual(statuses(await answersIn(reply)), [['1: 201']]);
+  assert.equal((await (await fetch(urlOf('Books(50)'))).json()).title, 'Emma');
 });

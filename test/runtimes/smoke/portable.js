@@ -1,5 +1,6 @@
 // What every runtime must do. Each check gives plain data, which runtimes.test.js judges.
 import * as mime from 'mimetree';
+import { decompress } from 'mimetree/http';
 import { composeMail, parseMail } from 'mimetree/mail';
 import { compareStream, compareTree } from './compare.js';
 import { FETCHING } from './fetching.js';
@@ -8,6 +9,14 @@ import { FORMATS } from './formats.js';
 import { streamOf } from './stream-of.js';
 
 const { parse, parseForm, part, serializeBody, serializeMessage, streamParts } = mime;
+
+function decompressed(coding, base64, options) {
+  const head = `Content-Encoding: ${coding}\r\nContent-Transfer-Encoding: base64`;
+  return decompress(mime.parseSync(`${head}\r\n\r\n${base64}`), options).text();
+}
+
+const GZIPPED = 'H4sIAAAAAAACA3MvOrzn8PxUAHFw0/sHAAAA';
+const DEFLATED = 'eJxzLzq85/D8VAAPTwQA';
 
 const CHECKS = {
   async fixtures() {
@@ -106,6 +115,10 @@ const CHECKS = {
     const mail = await parseMail(`${head.join('\r\n')}\r\n\r\nx`);
     return [mail.subject, mail.from[0].name, mail.attachments[0].filename];
   },
+
+  decompressed: async () => Promise.all([decompressed('gzip', GZIPPED), decompressed('deflate', DEFLATED)]),
+  cutOffGzip: async () => decompressed('gzip', GZIPPED.slice(0, 20)),
+  decompressionLimit: async () => decompressed('gzip', GZIPPED, { maxBytes: 6 }),
 
   truncation: () => parse('--b\r\n\r\ncut', { contentType: 'multipart/mixed; boundary=b' }),
 };

@@ -39,7 +39,29 @@ async function bunFile() {
   };
 }
 
+/** Bun leaves a Bun.file out of a Blob that is joined from several pieces. `true` says that the file arrived. */
+async function bunFileSent(origin) {
+  const file = globalThis.Bun.file(resolve('portable.js'));
+  const text = await readFile('portable.js', 'utf8');
+  const payload = () => serializeBody(form({ title: 'Q3', file, slice: file.slice(3, 7) }));
+  const post = async (path, init) => {
+    const received = await (await fetch(origin + path, init)).formData();
+    return (await received.get('file').text()) === text && (await received.get('slice').text()) === 'What';
+  };
+  const blob = await payload().blob();
+  return {
+    requestInit: await post('echo', payload().toRequestInit()),
+    redirected: await post('moved', payload().toRequestInit()).catch((error) => error.name),
+    blob: await post('moved', { method: 'POST', body: blob }),
+    blobText: (await blob.text()).includes(text),
+    response: (await payload().toResponse().text()).includes(text),
+  };
+}
+
 const [origin, otherOrigin] = process.argv.slice(2);
 const results = { ...(await smoke({ origin, otherOrigin })), files: await files(origin) };
-if ('Bun' in globalThis) results.bunFile = await bunFile();
+if ('Bun' in globalThis) {
+  results.bunFile = await bunFile();
+  results.bunFileSent = await bunFileSent(origin);
+}
 console.log(JSON.stringify(results));
