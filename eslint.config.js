@@ -13,7 +13,7 @@ export default defineConfig(
   // Tests need no annotations.
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   {
-    files: ['**/*.cjs', 'src/platform/node/dependencies-for-esm.js'],
+    files: ['**/*.cjs'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

@@ -1,9 +1,6 @@
 import { copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { defineConfig, type Options } from 'tsup';
-import { lazyDependencies, oneCoreChunk, ownMailFields } from './scripts/build-plugins.js';
-import { compact } from './scripts/compact.js';
-import { inlineConstants } from './scripts/inline-constants.js';
-import { nameCoreChunk } from './scripts/name-core-chunk.js';
+import { filePerModule, modulesIn, oneCoreChunk } from './scripts/build-plugins.js';
 
 const portable = {
   index: 'src/index.ts',
@@ -13,16 +10,32 @@ const portable = {
 };
 const libraries = { ...portable, node: 'src/node/index.ts' };
 
+const WEB_PLATFORM = './src/platform/web.ts';
+const WEB_GLOBALS = 'src/platform/web/globals.ts';
+
+/** The portable entries under their own names, and each other portable module under its path. */
+const webModules = {
+  ...portable,
+  ...Object.fromEntries(
+    modulesIn('src')
+      .filter((path) => !/^(?:cli\/|node\/|platform\/node[/.])/.test(path))
+      .map((path) => [path.slice(0, -'.ts'.length), `src/${path}`] as const)
+      .filter(([, source]) => ![...Object.values(portable), WEB_GLOBALS].includes(source)),
+  ),
+};
+
+const common: Options = { target: 'es2022', removeNodeProtocol: false };
+
 // Without splitting and tree shaking, the CJS entries each get their own copy of a class, or lose its name.
-const shared: Options = {
+const inChunks: Options = {
   splitting: true,
   // A chunk is not imported for its side effects alone: it has none, and bundlers warn of such imports.
   treeshake: { moduleSideEffects: false },
-  target: 'es2022',
-  removeNodeProtocol: false,
 };
 
-// The two builds run side by side, so neither may clean the folder for itself.
+const forWeb: Options = { outDir: 'dist/web', platform: 'browser', inject: [WEB_GLOBALS] };
+
+// The builds run side by side, so none may clean the folder for itself.
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist')) {
   const isKept = process.argv.includes('--no-dts') && /\.d\.c?ts$/.test(name);
@@ -34,14 +47,12 @@ copyFileSync('src/platform/node/dependencies.cjs', 'dist/dependencies.cjs');
 
 export default defineConfig([
   {
-    ...shared,
+    ...common,
+    ...inChunks,
     entry: { ...libraries, cli: 'src/cli/main.ts' },
     format: ['esm', 'cjs'],
-    esbuildPlugins: [oneCoreChunk, ownMailFields, lazyDependencies, inlineConstants],
-    async onSuccess() {
-      nameCoreChunk('dist');
-      await compact('dist');
-    },
+    external: ['./dependencies.cjs'],
+    esbuildPlugins: [oneCoreChunk],
     dts: {
       entry: libraries,
       banner: '/// <reference lib="esnext.disposable" />',
@@ -49,17 +60,22 @@ export default defineConfig([
     },
   },
   {
-    ...shared,
-    // This extra entry is not exported. It gives the streaming reader chunks of its own, so that a page that only
-    // streams is spared the tree's classes, which a bundler cannot drop from the middle of a chunk.
-    entry: { ...portable, 'stream-parts': 'src/mime/read/stream/stream-parts.ts' },
-    outDir: 'dist/web',
-    esbuildPlugins: [inlineConstants],
-    format: ['esm', 'cjs'],
-    inject: ['src/platform/web/globals.ts'],
-    platform: 'browser',
+    ...common,
+    ...forWeb,
+    entry: webModules,
+    format: 'esm',
+    splitting: false,
+    esbuildPlugins: [filePerModule(webModules, WEB_PLATFORM)],
+  },
+  // Jest takes this one. Bundlers take the one above, so this needs no file for each module.
+  {
+    ...common,
+    ...inChunks,
+    ...forWeb,
+    entry: portable,
+    format: 'cjs',
     esbuildOptions(options) {
-      options.alias = { '#platform': './src/platform/web.ts' };
+      options.alias = { '#platform': WEB_PLATFORM };
     },
   },
 ]);

@@ -1,49 +1,46 @@
-// Plugins that shape the Node build for a quick start. Each file that Node loads adds over half a millisecond.
+// Plugins that decide which file of the build a module goes into. None of them changes any code.
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { MASKS } from './compact.js';
+import { dirname, join, relative, resolve } from 'node:path';
+
+/** The TypeScript files below a folder, as paths from that folder with forward slashes. */
+export function modulesIn(folder) {
+  return readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => name.replaceAll('\\', '/'));
+}
 
 /**
  * Makes every entry reach all of `src/mime`, which thus becomes one chunk. Left alone, esbuild cuts a chunk for each
- * set of entries that share some code.
+ * set of entries that share some code, and each file that Node loads adds over half a millisecond to start-up.
  */
 export const oneCoreChunk = {
   name: 'one-core-chunk',
   setup(build) {
-    const files = readdirSync('src/mime', { recursive: true }).filter((name) => name.endsWith('.ts'));
-    const contents = files.map((name) => `export {} from ${JSON.stringify(`./${name}`)};`).join('');
+    const contents = modulesIn('src/mime')
+      .map((name) => `export {} from './${name}';`)
+      .join('\n');
     build.initialOptions.inject = ['core'];
     build.onResolve({ filter: /^core$/ }, () => ({ path: 'core', namespace: 'core', sideEffects: true }));
     build.onLoad({ filter: /^/, namespace: 'core' }, () => ({ contents, resolveDir: 'src/mime' }));
   },
 };
 
-/** Gives `src/formats` its own copy of what it takes from `src/mail/fields`, so that all of mail stays one file. */
-export const ownMailFields = {
-  name: 'own-mail-fields',
-  setup(build) {
-    const suffix = '?formats';
-    const copyOf = ({ resolveDir, path }) => ({
-      path: join(resolveDir, path.replace(/\.js$/, '.ts')),
-      suffix,
-      sideEffects: false,
-    });
-    build.onResolve({ filter: /\/mail\/fields\// }, copyOf);
-    // The plugin that loads a file passes its suffix on as `pluginData`.
-    build.onResolve({ filter: /^\.\// }, (args) => (args.pluginData === suffix ? copyOf(args) : undefined));
-  },
-};
-
-/** Leaves `dependencies.cjs` out of the build. The ESM build reaches it through a file that explains why. */
-export const lazyDependencies = {
-  name: 'lazy-dependencies',
-  setup(build) {
-    const isEsm = build.initialOptions.define.TSUP_FORMAT === '"esm"';
-    Object.assign(build.initialOptions.define, MASKS);
-    build.onResolve({ filter: /^#dependencies$|^\.\/dependencies\.cjs$/ }, ({ path, resolveDir }) =>
-      isEsm && path.startsWith('.')
-        ? { path: join(resolveDir, 'dependencies-for-esm.js'), sideEffects: false }
-        : { path, external: true },
-    );
-  },
-};
+/**
+ * Keeps each import an import, of the file that its module is built to. A user's bundler can then drop every module
+ * that a page does not use. `entries` has the source of each output, and `platform` is what `#platform` stands for.
+ */
+export function filePerModule(entries, platform) {
+  const outputs = new Map(Object.entries(entries).map(([name, source]) => [resolve(source), `${name}.js`]));
+  return {
+    name: 'file-per-module',
+    setup(build) {
+      build.onResolve({ filter: /^[.#]/ }, ({ kind, path, importer, resolveDir }) => {
+        if (kind === 'entry-point') return undefined;
+        const source = path === '#platform' ? resolve(platform) : join(resolveDir, path.replace(/js$/, 'ts'));
+        if (!outputs.has(source)) return { errors: [{ text: `${path} is not part of this build.` }] };
+        const way = relative(dirname(outputs.get(importer)), outputs.get(source)).replaceAll('\\', '/');
+        return { path: way.startsWith('.') ? way : `./${way}`, external: true, sideEffects: false };
+      });
+    },
+  };
+}

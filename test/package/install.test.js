@@ -72,6 +72,12 @@ for (const [origin, specifier] of [
     it('knows a MimeError of either build', async () =>
       assert.equal(await node('both-builds.js'), 'true true true'));
 
+    it("has the source's names and lines in a stack trace", async () =>
+      assert.match(
+        await node('stack-trace.js'),
+        /^readContentType throw new MimeError\("invalid-header", .{1,80}$/,
+      ));
+
     it('has the command', async () => {
       const input = 'Content-Transfer-Encoding: base64\r\nContent-Type: image/png; name=a.png\r\n\r\nQQ==';
       const output = await run(join(cwd, 'node_modules/.bin/mimetree'), ['tree'], { input });

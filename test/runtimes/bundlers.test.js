@@ -51,7 +51,6 @@ const BUNDLERS = {
     const built = await rollup({ input, plugins, logLevel: 'silent' });
     await built.write({ file: join(path, filename), format: 'cjs' });
   },
-  // It resolves imports under the same conditions as Node.
   bun: (entry, path, filename) =>
     run(installed('bun/bin/bun.exe'), [
       'build',
@@ -65,8 +64,8 @@ const BUNDLERS = {
 let project;
 before(async () => (project = await consumerOf(await pack())));
 
-it('Node loads no CommonJS file for an import until a table is needed, whatever `require` is global', async () => {
-  const loaded = 'console.log(Object.keys(require.cache).length > 0);';
+it('Node loads neither dependency until a table is needed', async () => {
+  const loaded = 'console.log(Object.keys(require.cache).some((path) => /iconv-lite|libmime/.test(path)));';
   const program = `import('mimetree').then((mime) => { ${loaded} ${TABLES} ${loaded} });`;
   const output = await run(process.execPath, ['--eval', program], { cwd: project });
   assert.equal(String(output), 'false\ntrue\nü application/epub+zip c4e3bac3\n');
