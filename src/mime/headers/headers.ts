@@ -49,11 +49,6 @@ function lookUpName(name: string): string {
   throw new MimeError('invalid-argument', 'A header name must be a string.');
 }
 
-let edits = 0;
-
-/** @internal How often any headers have been changed. While it stays the same, what was derived from them holds. */
-export const headerEditCount = (): number => edits;
-
 /** An entity's header fields. Keeps their order, case and repeats; names are matched in any case. */
 export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** @internal Read it through `fields`. It is no `#` property, so that deep comparisons see it. */
@@ -80,10 +75,10 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   set fields(fields: readonly Field[]) {
     this.list = fields as Field[];
     this.#isShared = true;
-    this.#revision = ++edits;
+    this.#revision++;
   }
 
-  /** @internal `headerEditCount` at the latest edit; 0 if there has been none. */
+  /** @internal How often these headers have been edited. */
   get revision(): number {
     return this.#revision;
   }
@@ -121,7 +116,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
     if (this.#isShared) this.list = [...this.list];
     this.#isShared = false;
     this.list.push(field);
-    this.#revision = ++edits;
+    this.#revision++;
   }
 
   /** Removes every field of this name. */

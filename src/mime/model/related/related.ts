@@ -4,8 +4,6 @@ import { Entity } from '../entity.js';
 import { type LinkResolver, resolverAmong, unescapeUri } from './link-resolver.js';
 import { TreeSnapshot } from './tree-snapshot.js';
 
-export { type LinkResolver, unescapeUri } from './link-resolver.js';
-
 interface KeptResolver {
   readonly root: Entity | undefined;
   readonly resolve: LinkResolver;
@@ -26,7 +24,7 @@ export function relatedRoot(related: Entity): Entity | undefined {
   const type = parameters.get('type')?.split(';', 1)[0]?.trim().toLowerCase();
   return (
     children.find((child) => id !== undefined && child.contentId === id) ??
-    // Some MTOM services escape the Content-ID, but not the parameter that names it, or the reverse.
+    // QUIRK: some MTOM services escape the Content-ID, but not the parameter that names it, or the reverse.
     children.find(({ contentId }) => id && contentId && unescapeUri(contentId) === unescapeUri(id)) ??
     children.find((child) => child.mediaType === type) ??
     children[0]
@@ -47,14 +45,6 @@ export function resolveReference(related: Entity, uri: string): Entity | undefin
   const resolve = resolverAmong(related, root, candidates);
   resolvers.set(related, { root, resolve, snapshot: new TreeSnapshot([related, ...candidates]) });
   return resolve(uri);
-}
-
-/**
- * @internal Like `resolveReference` for many links in a tree that is not edited meanwhile. `root` is the
- * entity that holds the links.
- */
-export function linkResolver(related: Entity, root = relatedRoot(related)): LinkResolver {
-  return resolverAmong(related, root, nearestFirst(related));
 }
 
 /** A nested multipart/related may reuse an id for a resource of its own. An attached message's are out of reach. */

@@ -1,71 +1,87 @@
 import type { Field } from '../../headers/fields.js';
-import { headerEditCount, type MimeHeaders } from '../../headers/headers.js';
+import type { MimeHeaders } from '../../headers/headers.js';
 import type { Entity } from '../entity.js';
 
 /** The fields that decide where a link leads. */
 const ADDRESSING = /^content-(?:id|location|base|type)$/i;
 
-/** Comparing this many entities costs no more than parsing one link. */
+/** Comparing this many entities costs about as much as resolving one link. */
 const QUICK_TO_COMPARE = 256;
 
-/** A container's children as they were. */
-interface ChildList {
-  readonly owner: Entity;
-  readonly copy: readonly Entity[];
+/** One entity as it was. */
+interface Entry {
+  readonly entity: Entity;
+  readonly headers: MimeHeaders;
+  readonly addressing: readonly Field[];
+  /** The latest revision of the headers that is known to have the same addressing fields. */
+  revision: number;
+  /** Undefined for an entity whose children are not searched. */
+  readonly children: readonly Entity[] | undefined;
+  /** Undefined for the container at the top. */
+  place?: { readonly parent: Entry; readonly index: number };
 }
 
 /** Remembers what links are resolved by, to tell whether any of it has been edited since. */
 export class TreeSnapshot {
-  readonly #lists: ChildList[] = [];
-  readonly #places = new Map<Entity, { list: ChildList; index: number }>();
-  readonly #heads: { headers: MimeHeaders; addressing: readonly Field[] }[];
-  /** The edits to headers up to this count are known to have changed nothing here. */
-  #checkedEdits: number;
+  readonly #entries = new Map<Entity, Entry>();
 
   /** `entities` are a container and all that is searched in it, each after its parent. */
   constructor(entities: readonly Entity[]) {
-    for (const owner of entities) {
-      if (owner !== entities[0] && owner.kind !== 'multipart') continue;
-      const list = { owner, copy: [...owner.children] };
-      this.#lists.push(list);
-      list.copy.forEach((child, index) => {
-        if (!this.#places.has(child)) this.#places.set(child, { list, index });
+    for (const entity of entities) {
+      const { headers, kind } = entity;
+      const children = entity === entities[0] || kind === 'multipart' ? [...entity.children] : undefined;
+      const { revision } = headers;
+      this.#entries.set(entity, {
+        entity,
+        headers,
+        addressing: addressingFields(headers),
+        revision,
+        children,
       });
     }
-    this.#heads = entities.map(({ headers }) => ({ headers, addressing: addressingFields(headers) }));
-    this.#checkedEdits = headerEditCount();
+    for (const parent of this.#entries.values()) {
+      parent.children?.forEach((child, index) => {
+        const entry = this.#entries.get(child);
+        if (entry) entry.place ??= { parent, index };
+      });
+    }
   }
 
   /**
-   * Whether an answer from the tree as it was still holds. `children` is a plain array, which tells nobody of
-   * an edit, and comparing all of a large tree for each link would be quadratic. So there, a part that was
-   * found need only be where it was, as must the root: two parts are not meant to share an address.
+   * Whether an answer from the tree as it was still holds. Nothing announces an edit, and comparing all of a large tree
+   * for each link would be quadratic. So there, only the part that was found and the root must be unchanged, with the
+   * containers around them. That is enough unless an edit gives two parts one address.
    */
   confirms(found: Entity | undefined, root: Entity | undefined): boolean {
-    if (!this.#hasSameHeaders()) return false;
-    if (found && root && this.#heads.length > QUICK_TO_COMPARE)
-      return this.#isInPlace(found) && this.#isInPlace(root);
-    return this.#lists.every(({ owner, copy }) => isSameList(owner.children, copy));
-  }
-
-  #isInPlace(entity: Entity): boolean {
-    for (let place = this.#places.get(entity); place; place = this.#places.get(place.list.owner)) {
-      const { list, index } = place;
-      const { children } = list.owner;
-      if (children.length !== list.copy.length || children[index] !== list.copy[index]) return false;
+    if (found && root && this.#entries.size > QUICK_TO_COMPARE)
+      return this.#isUnchanged(found) && this.#isUnchanged(root);
+    for (const entry of this.#entries.values()) {
+      if (!hasSameAddress(entry)) return false;
+      if (entry.children && !isSameList(entry.entity.children, entry.children)) return false;
     }
     return true;
   }
 
-  #hasSameHeaders(): boolean {
-    const checked = this.#checkedEdits;
-    if (checked === headerEditCount()) return true;
-    for (const { headers, addressing } of this.#heads) {
-      if (headers.revision > checked && !isSameList(addressingFields(headers), addressing)) return false;
+  #isUnchanged(entity: Entity): boolean {
+    for (let entry = this.#entries.get(entity); entry; entry = entry.place?.parent) {
+      if (!hasSameAddress(entry) || !isInPlace(entry)) return false;
     }
-    this.#checkedEdits = headerEditCount();
     return true;
   }
+}
+
+function isInPlace({ entity, place }: Entry): boolean {
+  if (!place) return true;
+  const siblings = place.parent.entity.children;
+  return siblings.length === place.parent.children?.length && siblings[place.index] === entity;
+}
+
+function hasSameAddress(entry: Entry): boolean {
+  const { headers } = entry;
+  if (headers.revision === entry.revision) return true;
+  if (!isSameList(addressingFields(headers), entry.addressing)) return false;
+  entry.revision = headers.revision;
+  return true;
 }
 
 function addressingFields({ fields }: MimeHeaders): Field[] {

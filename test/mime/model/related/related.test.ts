@@ -172,6 +172,10 @@ describe('resolveReference', () => {
     expect([text('7.png'), text('a.png'), text('cid:b')]).toEqual([undefined, 'new', undefined]);
     tree.children[8] = part('b', { contentId: 'b' });
     expect(text('cid:b')).toBe('b');
+    tree.children[8].headers.set('Content-ID', '<c>');
+    expect([text('cid:b'), text('cid:c')]).toEqual([undefined, 'b']);
+    tree.children[10].headers.set('Content-ID', '<d>');
+    expect(text('cid:d')).toBe('10.png');
     tree.children[9].headers.set('Content-ID', '<a>');
     tree.children.reverse();
     expect([text('cid:a'), text('1.png')]).toEqual(['9.png', '1.png']);
