@@ -1,6 +1,6 @@
 import { allocate, decodeUtf8Range } from '#platform';
-import { byteAt, EQUALS, hexValue, SPACE } from '../../mime/bytes/bytes.js';
-import { AMPERSAND, PERCENT, PLUS } from './scanner.js';
+import { EQUALS, hexPairAt, PERCENT, SPACE } from '../../mime/bytes/bytes.js';
+import { AMPERSAND, PLUS } from './scanner.js';
 
 /** Starts the shifts of ISO-2022-JP, which unlabelled text may turn out to be in. */
 const ESCAPE = 0x1b;
@@ -31,7 +31,8 @@ export function splitPairs(body: Uint8Array): string[] | undefined {
       if (nameEnd < 0) nameEnd = written - surplus;
     } else if (byte === PERCENT) {
       if (at + 2 >= body.length) return undefined;
-      byte = (hexValue(byteAt(body, ++at)) << 4) | hexValue(byteAt(body, ++at));
+      byte = hexPairAt(body, at + 1);
+      at += 2;
       if (byte < 0 || byte === ESCAPE) return undefined;
       if (byte >= 0xf0) surplus--;
       else if (byte >= 0x80 && byte < 0xc0) surplus++;

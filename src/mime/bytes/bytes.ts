@@ -1,4 +1,4 @@
-import { allocate, encodeUtf8, toBinary } from '#platform';
+import { allocate, encodeUtf8, fromBinary, toBinary } from '#platform';
 import { MimeError } from '../errors.js';
 
 /** A Uint8Array that `Response` and `Blob` accept, in words that every version of TypeScript understands. */
@@ -8,6 +8,7 @@ const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
 export const SPACE = 0x20;
+export const PERCENT = 0x25;
 export const HYPHEN = 0x2d;
 export const EQUALS = 0x3d;
 
@@ -28,6 +29,11 @@ export function hexValue(code: number): number {
   if (code >= 0x30 && code <= 0x39) return code - 0x30;
   const lower = code | 0x20;
   return lower >= 0x61 && lower <= 0x66 ? lower - 0x57 : -1;
+}
+
+/** The byte that two hexadecimal digits at `at` spell, or a negative number if they are not there. */
+export function hexPairAt(bytes: Uint8Array, at: number): number {
+  return (hexValue(byteAt(bytes, at)) << 4) | hexValue(byteAt(bytes, at + 1));
 }
 
 /** Like `subarray`, but quicker, and a plain Uint8Array even of a Buffer. */
@@ -109,18 +115,23 @@ export function hexEscape(mark: string, character: string): string {
   return mark + character.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0');
 }
 
-/** Undoes `%41` in a binary string. A percent sign that starts no escape stays. */
-export function percentDecode(binary: string): string {
-  if (!binary.includes('%')) return binary;
-  // A replacement would keep a record of each escape until it is done.
-  const bytes = allocate(binary.length);
-  let length = 0;
-  for (let at = 0; at < binary.length; at++) {
-    const code = binary.charCodeAt(at);
-    const escaped =
-      code === 0x25 ? (hexValue(binary.charCodeAt(at + 1)) << 4) | hexValue(binary.charCodeAt(at + 2)) : -1;
-    bytes[length++] = escaped < 0 ? code : escaped;
+/**
+ * Undoes escapes such as `%41`, where `mark` is the code of `%`. A mark that starts no escape stays. `space` is the
+ * byte that stands for a space, if one does: `+` in a urlencoded body, `_` in an encoded word.
+ */
+export function unescapeHex(input: Uint8Array, mark: number, space = SPACE): Uint8Array {
+  const output = allocate(input.length);
+  let written = 0;
+  for (let at = 0; at < input.length; at++) {
+    const byte = byteAt(input, at);
+    const escaped = byte === mark ? hexPairAt(input, at + 1) : -1;
     if (escaped >= 0) at += 2;
+    output[written++] = escaped >= 0 ? escaped : byte === space ? SPACE : byte;
   }
-  return toBinary(bytes, 0, length);
+  return view(output, 0, written);
+}
+
+/** Undoes `%41` in a binary string. */
+export function percentDecode(binary: string): string {
+  return binary.includes('%') ? binaryOf(unescapeHex(fromBinary(binary), PERCENT)) : binary;
 }

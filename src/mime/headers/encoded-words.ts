@@ -1,5 +1,5 @@
-import { allocate, fromBinary, toBinary } from '#platform';
-import { binaryOf, EQUALS, hexValue, SPACE } from '../bytes/bytes.js';
+import { fromBinary } from '#platform';
+import { binaryOf, EQUALS, unescapeHex } from '../bytes/bytes.js';
 import { decodeHeaderBytes, decodeHeaderText, resolveCharset } from '../charsets/charsets.js';
 import type { Report } from '../defects.js';
 import { Base64Decoder } from '../transfer/base64-decoder.js';
@@ -84,21 +84,10 @@ function decodeRun(run: Run | undefined, fallback: string | undefined, report: R
   return decodeHeaderText(binary, run.label, fallback, report);
 }
 
-/** Joined first, since some senders cut in the middle of an escape. */
+/** QUIRK: some senders cut in the middle of an escape, so the words are joined first. */
 function decodeQ(payloads: string[], report: Report): string {
   if (payloads.some((payload) => /=(?![\da-f]{2})/i.test(payload))) report('invalid-encoded-word');
-  const text = payloads.join('');
-  const bytes = allocate(text.length);
-  let length = 0;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    // Negative unless two hexadecimal digits follow.
-    const escaped =
-      code === EQUALS ? (hexValue(text.charCodeAt(at + 1)) << 4) | hexValue(text.charCodeAt(at + 2)) : -1;
-    if (escaped >= 0) at += 2;
-    bytes[length++] = escaped >= 0 ? escaped : code === UNDERSCORE ? SPACE : code;
-  }
-  return toBinary(bytes, 0, length);
+  return binaryOf(unescapeHex(fromBinary(payloads.join('')), EQUALS, UNDERSCORE));
 }
 
 /** Each word stands alone, padded or not, unless they are plainly one text cut in the middle of a group. */

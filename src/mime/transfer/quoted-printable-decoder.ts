@@ -1,5 +1,16 @@
 import { allocate } from '#platform';
-import { byteAt, concat, CR, EQUALS, hexValue, isBlank, LF, NO_BYTES, view } from '../bytes/bytes.js';
+import {
+  byteAt,
+  concat,
+  CR,
+  EQUALS,
+  hexPairAt,
+  hexValue,
+  isBlank,
+  LF,
+  NO_BYTES,
+  view,
+} from '../bytes/bytes.js';
 import type { Report } from '../defects.js';
 import { type Codec, LONGEST_LINE } from './codec.js';
 
@@ -66,8 +77,7 @@ export class QuotedPrintableDecoder implements Codec {
       if (read === length) break;
       const byte = byteAt(input, read++);
       if (byte === EQUALS) {
-        const value =
-          read + 1 < length ? (hexValue(byteAt(input, read)) << 4) | hexValue(byteAt(input, read + 1)) : -1;
+        const value = read + 1 < length ? hexPairAt(input, read) : -1;
         const next = value < 0 ? softBreakEnd(input, read, last) : read + 2;
         if (next < 0) this.#report('quoted-printable-invalid-escape', this.#offset + read - 1);
         else read = next;
