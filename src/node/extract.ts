@@ -8,7 +8,7 @@ import { safeFilename, shorten } from '../mime/model/safe-filename.js';
 import type { Source } from '../mime/read/input/source.js';
 import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { PartStream } from '../mime/read/stream/stream-parts.js';
-import { withDraft } from './draft.js';
+import { withHiddenFile } from './hidden-file.js';
 import { FreeNames, LONGEST_NAME } from './free-names.js';
 import { absolutePath, givenPath } from './paths.js';
 
@@ -86,13 +86,13 @@ export function saverInto(directory: string): (part: StreamedPart) => Promise<Ex
   let folder: Promise<unknown> | undefined;
   return async (part) => {
     await (folder ??= mkdir(directory, { recursive: true }));
-    return withDraft(directory, { chunks: part }, async (draft) => {
+    return withHiddenFile(directory, { chunks: part }, async (hidden) => {
       const name = await names.take(part.safeFilename ?? nameByType(part), (candidate) =>
-        draft.claim(join(directory, candidate)),
+        hidden.claim(join(directory, candidate)),
       );
       return {
         path: join(directory, name),
-        size: draft.size,
+        size: hidden.size,
         mediaType: part.mediaType,
         defects: part.defects,
       };

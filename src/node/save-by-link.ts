@@ -23,7 +23,7 @@ export async function saveByLink(
   const directory = dirname(path);
   // A link appears whole, but only where nothing is.
   const name = overwrites ? hiddenIn(directory) : path;
-  const linking = withModel(directory, replaces, (model) => linkLike(model, tempFile, name));
+  const linking = withProbe(directory, replaces, (probe) => linkLike(probe, tempFile, name));
   if (!(await linking.catch(ignore))) return false;
   if (!overwrites) return true;
   try {
@@ -35,26 +35,26 @@ export async function saveByLink(
   }
 }
 
-/** Only a new file in `directory` shows the mode and the group that the umask and that folder give. */
-async function withModel<T>(
+/** Creates an empty file in `directory` for a moment, to learn the mode and the group that a new file gets there. */
+async function withProbe<T>(
   directory: string,
   replaces: Stats | undefined,
-  use: (model: Stats) => Promise<T>,
+  use: (probe: Stats) => Promise<T>,
 ): Promise<T> {
   const path = hiddenIn(directory);
   const handle = await openNew(path, replaces);
-  const model = handle.stat();
-  // The model goes while it is put to use, so that one wait covers both.
-  const removal = model.catch(ignore).then(() => Promise.allSettled([handle.close(), unlink(path)]));
-  return model.then(use).finally(() => removal);
+  const probe = handle.stat();
+  // The probe is removed while `use` runs, so that one wait covers both.
+  const removal = probe.catch(ignore).then(() => Promise.allSettled([handle.close(), unlink(path)]));
+  return probe.then(use).finally(() => removal);
 }
 
-async function linkLike(model: Stats, tempFile: TempFile, path: string): Promise<boolean> {
-  if (!(model.mode & OWNER_READS)) return false;
-  return tempFile.lend(model.dev, async (source, { uid, gid }) => {
-    if (uid !== model.uid) return false;
-    if (gid !== model.gid) await chown(source, -1, model.gid);
-    await chmod(source, model.mode & PERMISSIONS);
+async function linkLike(probe: Stats, tempFile: TempFile, path: string): Promise<boolean> {
+  if (!(probe.mode & OWNER_READS)) return false;
+  return tempFile.linkOnce(probe.dev, async (source, { uid, gid }) => {
+    if (uid !== probe.uid) return false;
+    if (gid !== probe.gid) await chown(source, -1, probe.gid);
+    await chmod(source, probe.mode & PERMISSIONS);
     await link(source, path);
     return true;
   });

@@ -6,7 +6,7 @@ import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
 import type { Part } from '../mime/model/part.js';
 import { needsDecoding } from '../mime/transfer/encodings.js';
-import { type DraftContent, withDraft } from './draft.js';
+import { type FileContent, withHiddenFile } from './hidden-file.js';
 import { absolutePath, givenPath } from './paths.js';
 import { saveByLink } from './save-by-link.js';
 import { lookAt } from './system-calls.js';
@@ -31,22 +31,22 @@ export async function saveTo(
 
   const { chunks, reusesChunks, tempFile } = contentOf(file);
   const overwrites = Boolean(options.overwrite);
-  // Looking first leaves a streamed part unread, so that the caller can try another name. A failure costs
-  // content in memory nothing, and there it spares each small upload a trip to the thread pool.
+  // Looking first leaves a streamed part unread, so that the caller can try another name. Content in memory can be
+  // read again, so it skips the look, which saves each small upload a trip to the thread pool.
   const found = overwrites || !Array.isArray(chunks) ? await lookAt(target) : undefined;
   if (found && !overwrites) throw exists();
   const replaces = found?.isFile() ? found : undefined;
   if (tempFile && (await saveByLink(tempFile, target, overwrites, replaces)))
     return { path: givenPath(path), size: tempFile.size };
-  return withDraft(dirname(target), { chunks, reusesChunks, replaces }, async (draft) => {
-    if (overwrites) await draft.replace(target);
-    else if (!(await draft.claim(target))) throw exists();
-    return { path: givenPath(path), size: draft.size };
+  return withHiddenFile(dirname(target), { chunks, reusesChunks, replaces }, async (hidden) => {
+    if (overwrites) await hidden.replace(target);
+    else if (!(await hidden.claim(target))) throw exists();
+    return { path: givenPath(path), size: hidden.size };
   });
 }
 
 /** `tempFile` is a file that has the same bytes. */
-function contentOf(file: Part | Blob): DraftContent & { tempFile?: TempFile | undefined } {
+function contentOf(file: Part | Blob): FileContent & { tempFile?: TempFile | undefined } {
   if (isAnyBlob(file)) return { chunks: chunksOf(file) };
   const { kind, body } = file as Partial<Entity>;
   // A source that is read may not reuse its chunks, but the stream that a part was built of may.

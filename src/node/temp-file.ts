@@ -17,7 +17,7 @@ export interface TempFolder {
 
 const READ_BYTES = 256 * 1024;
 
-/** By their `read`, so that a store which wraps ours and changes what is read is never bypassed. */
+/** Keyed by the `read` function. A store that wraps ours and changes what is read has another, and so is not found. */
 const FILES = new WeakMap<object, TempFile>();
 
 /** The file that holds exactly this content, if `tempFiles` made it. */
@@ -35,12 +35,12 @@ export class TempFile {
   readonly #readers = new Set<ReadStream>();
   #path: string;
   /** The private folder that the file has moved to, if it had to. */
-  #hideout: string | undefined;
+  #privateFolder: string | undefined;
   #hasBlob = false;
   #isDisposed = false;
-  #lending: Promise<unknown> | undefined;
+  #linking: Promise<unknown> | undefined;
   /** How the file was when it got a second name, through which others can change it. */
-  #whenLent: Stats | undefined;
+  #whenLinked: Stats | undefined;
 
   constructor(path: string, handle: FileHandle, folder: TempFolder) {
     this.#path = path;
@@ -65,28 +65,32 @@ export class TempFile {
    * Lets `link` give the file a second name on `device`, and says whether it did. That is allowed only once, so
    * that two saved copies are never one file.
    */
-  async lend(device: number, link: (path: string, stats: Stats) => Promise<boolean>): Promise<boolean> {
-    if (this.#lending || this.#isDisposed) return false;
+  async linkOnce(device: number, link: (path: string, stats: Stats) => Promise<boolean>): Promise<boolean> {
+    if (this.#linking || this.#isDisposed) return false;
     const attempt = async (): Promise<boolean> => {
       const stats = await stat(this.#path);
-      if (stats.dev !== device || !(await this.#hide()) || !(await link(this.#path, stats))) return false;
-      this.#whenLent = stats;
+      if (stats.dev !== device || !(await this.#makePrivate()) || !(await link(this.#path, stats)))
+        return false;
+      this.#whenLinked = stats;
       return true;
     };
-    const lending = attempt();
-    this.#lending = lending.catch(() => undefined);
-    return lending;
+    const linking = attempt();
+    this.#linking = linking.catch(() => undefined);
+    return linking;
   }
 
-  /** Both names share one mode, so in a folder such as /tmp the saved file's would open this one to everybody. */
-  async #hide(): Promise<boolean> {
+  /**
+   * Moves the file into a private folder, unless it is in one. Two names of a file share one mode, so in a folder such
+   * as /tmp everybody could read the temporary file once it has the saved file's mode.
+   */
+  async #makePrivate(): Promise<boolean> {
     if (await this.#folder.isPrivate()) return true;
-    // These know the file by its path.
+    // A Blob or an open reader knows the file by its path, so it cannot move.
     if (this.#hasBlob || this.#readers.size > 0) return false;
-    const hideout = join(dirname(this.#path), randomName());
-    await mkdir(hideout, 0o700);
-    this.#hideout = hideout;
-    const path = join(hideout, 'content');
+    const folder = join(dirname(this.#path), randomName());
+    await mkdir(folder, 0o700);
+    this.#privateFolder = folder;
+    const path = join(folder, 'content');
     await rename(this.#path, path);
     this.#path = path;
     return true;
@@ -118,18 +122,18 @@ export class TempFile {
     this.#hasBlob = true;
     await this.#checkReadable();
     const blob = await openAsBlob(this.#path);
-    // Some versions of Node keep a Blob's size in 32 bits, and would cut the file short.
+    // QUIRK: some versions of Node keep a Blob's size in 32 bits, and would cut the file short.
     if (blob.size === this.size) return blob;
     throw new MimeError('not-in-memory', `This Node cannot make a File of ${this.size} bytes. Use stream().`);
   }
 
   async #checkReadable(): Promise<void> {
     await this.#writer.flush();
-    await this.#lending;
+    await this.#linking;
     if (this.#isDisposed) throw disposed();
-    if (!this.#whenLent) return;
+    if (!this.#whenLinked) return;
     const { size, mtimeMs } = await stat(this.#path);
-    if (size === this.#whenLent.size && mtimeMs === this.#whenLent.mtimeMs) return;
+    if (size === this.#whenLinked.size && mtimeMs === this.#whenLinked.mtimeMs) return;
     throw new MimeError(
       'size-mismatch',
       'The file that this part was saved to has been changed, and the part with it. Read the part before that.',
@@ -139,9 +143,9 @@ export class TempFile {
   async #dispose(): Promise<void> {
     this.#isDisposed = true;
     this.#folder.hold(-this.size);
-    await Promise.allSettled([this.#lending, this.#writer.close(), ...Array.from(this.#readers, stop)]);
+    await Promise.allSettled([this.#linking, this.#writer.close(), ...Array.from(this.#readers, stop)]);
     await unlink(this.#path).catch(ignoreMissing);
-    if (this.#hideout) await rmdir(this.#hideout).catch(ignoreMissing);
+    if (this.#privateFolder) await rmdir(this.#privateFolder).catch(ignoreMissing);
   }
 }
 

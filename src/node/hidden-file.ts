@@ -9,7 +9,7 @@ import { codeOf, hiddenIn, ignoreMissing } from './paths.js';
 import { link, unlink, writeNew } from './system-calls.js';
 
 /** A complete file that does not have its name yet. Neither method follows a symbolic link at `path`. */
-export interface Draft {
+export interface HiddenFile {
   readonly size: number;
   /** Takes the name if it is free, and says whether it was. */
   claim(path: string): Promise<boolean>;
@@ -17,21 +17,21 @@ export interface Draft {
   replace(path: string): Promise<void>;
 }
 
-/** What goes into a draft. */
-export interface DraftContent {
+/** What goes into a hidden file. */
+export interface FileContent {
   /** Not touched until the file is open. */
   readonly chunks: AsyncIterable<Uint8Array | string> | Iterable<Uint8Array>;
   /** Whether the source may fill a chunk anew once the next is asked for. */
   readonly reusesChunks?: boolean;
-  /** The file that is to be replaced, whose mode and owner the draft takes. */
+  /** The file that is to be replaced, whose mode and owner the new one takes. */
   readonly replaces?: Stats | undefined;
 }
 
 /** Puts `content` in a hidden file in `directory` for `publish` to name. The hidden file never stays. */
-export async function withDraft<T>(
+export async function withHiddenFile<T>(
   directory: string,
-  content: DraftContent,
-  publish: (draft: Draft) => Promise<T>,
+  content: FileContent,
+  publish: (file: HiddenFile) => Promise<T>,
 ): Promise<T> {
   const hidden = hiddenIn(directory);
   const { chunks, replaces } = content;
@@ -52,7 +52,7 @@ export async function withDraft<T>(
   return result;
 }
 
-/** The caller has never heard of the hidden file. It is the folder that is missing, or not theirs to write in. */
+/** Names the folder in an error from opening the hidden file, since the caller knows only the folder. */
 function blameFolder(error: unknown, hidden: string): unknown {
   const { syscall, path } = (error ?? {}) as NodeJS.ErrnoException;
   if (syscall !== 'open' || path !== hidden) return error;
@@ -63,7 +63,7 @@ function blameFolder(error: unknown, hidden: string): unknown {
   return Object.assign(error as Error, { stack: mend(stack), message: mend(message), path: folder });
 }
 
-async function writeAndClose(handle: FileHandle, { chunks, reusesChunks }: DraftContent): Promise<number> {
+async function writeAndClose(handle: FileHandle, { chunks, reusesChunks }: FileContent): Promise<number> {
   const writer = new BatchedWriter(handle);
   try {
     for await (const chunk of chunks) {
@@ -89,7 +89,7 @@ async function claim(hidden: string, path: string): Promise<boolean> {
   }
 }
 
-/** FAT and some network mounts have no hard links, so there an empty file holds the name for a moment. */
+/** QUIRK: FAT and some network mounts have no hard links, so there an empty file holds the name for a moment. */
 async function claimWithoutLink(hidden: string, path: string): Promise<void> {
   await writeNew(path, NO_BYTES);
   try {
