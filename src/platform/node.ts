@@ -1,4 +1,12 @@
 import { Buffer, isAscii, isUtf8 as isUtf8Natively, transcode } from 'node:buffer';
+import {
+  base64Slice,
+  base64Write,
+  latin1Slice,
+  latin1Write,
+  type Slice,
+  utf8Slice,
+} from './node/buffer-methods.js';
 import type { Platform } from './seam.js';
 import { SAFE_BYTES, withinStringLimit } from './string-limit.js';
 import { createVectorSearch, type VectorSearch } from './vector-search.js';
@@ -7,26 +15,22 @@ export { decodeLegacy, encodeLegacy, findCharset } from './node/charsets.js';
 export { hasNodeFetch, reopenableBody } from './node/fetch-body.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './node/media-types.js';
 export { decompressChunks } from './node/zlib.js';
+export { readNodeRequest } from './node/request-reader.js';
+export { drainWhenUnpiped } from './node/unread-rest.js';
+export { hasLostBytes, isServerRequest } from './server-request.js';
 export { BASE64_DIGITS } from './base64-digits.js';
 export { withinStringLimit };
 
-/** The methods behind `toString` and `write`. They take any Uint8Array, which saves a Buffer on each call. */
-interface NativeMethods {
+/** Buffer's search works on any Uint8Array. */
+const { indexOf } = Buffer.prototype as {
   indexOf: (this: Uint8Array, needle: Uint8Array | number, from: number) => number;
-  latin1Slice: (this: Uint8Array, start: number, end: number) => string;
-  utf8Slice: (this: Uint8Array, start: number, end: number) => string;
-  base64Slice: (this: Uint8Array, start: number, end: number) => string;
-  latin1Write: (this: Uint8Array, text: string, offset: number, length: number) => number;
-  base64Write: (this: Uint8Array, text: string, offset: number, length: number) => number;
-}
-const { indexOf, latin1Slice, utf8Slice, base64Slice, latin1Write, base64Write } =
-  Buffer.prototype as NativeMethods;
+};
 
 const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
 
 export const allocate: Platform['allocate'] = (size) => plain(Buffer.allocUnsafe(size));
 
-/** Node's search takes and gives its indexes in 32 bits, so anything longer is searched a window at a time. */
+/** QUIRK: Node's search takes and gives its indexes in 32 bits, so anything longer is searched a window at a time. */
 const WINDOW_BYTES = 2 ** 30;
 
 function indexInWindows(bytes: Uint8Array, needle: Uint8Array | number, from: number): number {
@@ -54,12 +58,7 @@ export const indexOfByte: Platform['indexOfByte'] = (bytes, byte, from) =>
   bytes.length < WINDOW_BYTES ? indexOf.call(bytes, byte, from) : indexInWindows(bytes, byte, from);
 
 /** For a range that may be too long for a string, or lie where Node's 32-bit indexes do not reach. */
-function longSlice(
-  method: NativeMethods['utf8Slice'],
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-): string {
+function longSlice(method: Slice, bytes: Uint8Array, start: number, end: number): string {
   return withinStringLimit(() => method.call(bytes.subarray(start, end), 0, end - start), end - start);
 }
 
@@ -105,7 +104,7 @@ export const isUtf8: Platform['isUtf8'] = isUtf8Natively;
 export const encodeBase64: Platform['encodeBase64'] = (bytes, start, end) =>
   end < SAFE_BYTES ? base64Slice.call(bytes, start, end) : longSlice(base64Slice, bytes, start, end);
 
-/** Node's decoder takes these for digits, or stops at them. */
+/** QUIRK: Node's decoder takes these for digits, or stops at them. */
 const URL_SAFE_OR_PADDING = ['-', '_', '='];
 
 export const writeBase64: Platform['writeBase64'] = (digits, target) => {

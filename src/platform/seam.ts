@@ -67,7 +67,25 @@ export interface Platform {
     chunks: AsyncIterable<Uint8Array>,
   ): AsyncIterable<Uint8Array> | undefined;
 
+  /** Whether a Node stream is a server's request, which must not be destroyed before it is answered. */
+  isServerRequest(stream: object): boolean;
+  /** Whether someone else has taken some of such a request's bytes. */
+  hasLostBytes(request: object): boolean;
+  /**
+   * Reads such a request. Releasing it drops a bounded amount of the rest, and has the connection closed if there is
+   * more. Undefined where the runtime's connections are out of reach.
+   */
+  readNodeRequest(request: object): RequestChunks | undefined;
+  /** Does the same for a request that is piped into this Node stream, once the stream is destroyed. */
+  drainWhenUnpiped(stream: object): void;
+
   /** For a lower-case extension without its dot. */
   mediaTypeOfExtension(extension: string): string | undefined;
   extensionOfMediaType(mediaType: string): string | undefined;
+}
+
+export interface RequestChunks {
+  /** Answers at once where a chunk is waiting. */
+  next(): IteratorResult<Uint8Array> | Promise<IteratorResult<Uint8Array>>;
+  release(): void;
 }

@@ -4,6 +4,7 @@ import { decodeSlices, decodeUtf8 } from './web/charsets.js';
 
 export { BASE64_DIGITS } from './base64-digits.js';
 export { decompressByWebStream as decompressChunks } from './decompression-stream.js';
+export { hasLostBytes, isServerRequest } from './server-request.js';
 export { writeBase64 } from './web/base64.js';
 export { decodeLegacy, findCharset } from './web/charsets.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './web/media-types.js';
@@ -89,3 +90,7 @@ export const encodeLegacy: Platform['encodeLegacy'] = () => undefined;
 export const hasNodeFetch: Platform['hasNodeFetch'] = () => false;
 
 export const reopenableBody: Platform['reopenableBody'] = (_size, _open, bytes) => bytes;
+
+export const readNodeRequest: Platform['readNodeRequest'] = () => undefined;
+
+export const drainWhenUnpiped: Platform['drainWhenUnpiped'] = () => undefined;

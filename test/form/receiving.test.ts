@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { buffer, json } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseForm, streamForm } from '../../src/index.js';
-import { CLOSE, field, file, fileHead, FORM_TYPE, formOf, latin1, posted, rowsOf } from './bodies.js';
+import { CLOSE, field, file, fileHead, FORM_TYPE, formOf, isWeb, latin1, posted, rowsOf } from './bodies.js';
 import { serve, startPost, until } from './loopback.js';
 
 const MiB = 1024 * 1024;
@@ -131,7 +131,8 @@ describe('a refused client', () => {
     expect((await fetch(url, posted(large(32 * MiB), type))).status).toBe(status);
   });
 
-  it.each(['keep-alive', 'close'])(
+  // Only the Node build can keep a closing socket open for the answer.
+  it.each(isWeb ? ['keep-alive'] : ['keep-alive', 'close'])(
     'receives its 413 though it reads nothing until it has sent everything (%s)',
     async (connection) => {
       const { port } = await serve((request) => parseForm(request, { limits }));

@@ -1,7 +1,8 @@
 import type { Platform } from '../seam.js';
-import { charsetAliases } from './dependencies.cjs';
-import { bufferOf, findCodec, iconv } from './iconv.js';
+import { bufferOf } from './buffer-methods.js';
+import { findCodec, iconv, type IconvCodec } from './iconv.js';
 import { encodeIso2022Jp } from './iso-2022-jp-encoder.js';
+import { charsetOfAlias } from './libmime.js';
 import { MultiByteDecoder } from './multi-byte.js';
 import { SingleByteCharset } from './single-byte.js';
 
@@ -11,17 +12,14 @@ const BUILT_IN = new Map([
   ['windows-1252', 'windows-1252'],
   ['x-user-defined', 'x-user-defined'],
 ]);
-/** iconv-lite answers to these, but no text is written in them. */
+/** QUIRK: iconv-lite answers to these, but no text is written in them. */
 const NOT_CHARSETS = /^(?:hex|base64|binary)$/;
 /** A charset is read as its superset. */
 const SUPERSETS: Readonly<Record<string, string>> = { cp936: 'gb18030', gbk: 'gb18030' };
 
-let aliases: ReturnType<typeof charsetAliases> | undefined;
-
 export const findCharset: Platform['findCharset'] = (label) => {
   if (BUILT_IN.has(label)) return BUILT_IN.get(label);
-  aliases ??= charsetAliases();
-  const name = (Object.hasOwn(aliases, label) ? aliases[label]?.toLowerCase() : undefined) ?? label;
+  const name = charsetOfAlias(label) ?? label;
   const codec = findCodec(name);
   return codec && !NOT_CHARSETS.test(codec.name) ? name : undefined;
 };
@@ -32,14 +30,14 @@ type Decoder = Pick<MultiByteDecoder, 'decode'>;
 const decoders = /* @__PURE__ */ new Map<string, Decoder>();
 
 function decoderOf(charset: string): Decoder {
-  const codec = BUILT_IN.has(charset)
-    ? { name: charset.replaceAll('-', ''), type: '_sbcs' }
+  const codec: IconvCodec | undefined = BUILT_IN.has(charset)
+    ? { name: charset.replaceAll('-', ''), kind: 'single-byte' }
     : findCodec(charset);
   const name = SUPERSETS[codec?.name ?? ''] ?? codec?.name ?? charset;
   let decoder = decoders.get(name);
   if (!decoder) {
-    if (codec?.type === '_sbcs') decoder = new SingleByteCharset(name);
-    else if (codec?.type === '_dbcs') decoder = new MultiByteDecoder(name);
+    if (codec?.kind === 'single-byte') decoder = new SingleByteCharset(name);
+    else if (codec?.kind === 'multi-byte') decoder = new MultiByteDecoder(name);
     else decoder = { decode: (bytes) => decodeInSlices(bytes, name) };
     decoders.set(name, decoder);
   }
@@ -80,7 +78,7 @@ export const encodeLegacy: Platform['encodeLegacy'] = (text, charset) => {
   const decoder = decoderOf(charset);
   if (decoder instanceof SingleByteCharset) return decoder.encode(text);
   let bytes = iconv().encode(text, charset);
-  // iconv-lite takes the wave dash from JIS X 0212, which Windows cannot read.
+  // QUIRK: iconv-lite takes the wave dash from JIS X 0212, which Windows cannot read.
   if (charset === 'euc-jp' && text.includes('\uff5e')) {
     bytes = Buffer.from(bytes.toString('latin1').replaceAll('\x8f\xa2\xb7', '\xa1\xc1'), 'latin1');
   }

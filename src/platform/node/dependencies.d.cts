@@ -2,6 +2,6 @@ import type Iconv from 'iconv-lite';
 
 type Table = Readonly<Record<string, string | readonly string[]>>;
 
-export function iconv(): typeof Iconv;
-export function charsetAliases(): Readonly<Record<string, string>>;
-export function mediaTypes(): { list: Table; extensions: Table };
+export function loadIconv(): typeof Iconv;
+export function loadCharsetAliases(): Readonly<Record<string, string>>;
+export function loadMediaTypes(): { list?: Table; extensions?: Table };

@@ -1,26 +1,39 @@
-import * as load from './dependencies.cjs';
+import { bufferOf } from './buffer-methods.js';
+import { loadIconv } from './dependencies.cjs';
 
-let loaded: ReturnType<typeof load.iconv> | undefined;
+type Iconv = ReturnType<typeof loadIconv>;
 
-/** iconv-lite, with its table of names filled. */
-export function iconv(): ReturnType<typeof load.iconv> {
-  if (!loaded) (loaded = load.iconv()).encodingExists('utf8');
+let loaded: Iconv | undefined;
+
+/** iconv-lite. It fills its table of names at the first question, so one is asked here. */
+export function iconv(): Iconv {
+  if (!loaded) (loaded = loadIconv()).encodingExists('utf8');
   return loaded;
 }
 
-/**
- * iconv-lite's own name for a charset, and the kind of its codec. Its `encodingExists` throws inside for an unknown
- * name, which is slow enough for a hostile header to use.
- */
-export function findCodec(label: string): { name: string; type: string | undefined } | undefined {
-  const codecs = iconv().encodings as Record<string, string | { type?: string }>;
-  const name = label.replace(/:\d{4}$|[^a-z\d]/g, '');
-  const codec = Object.hasOwn(codecs, name) ? codecs[name] : undefined;
-  return typeof codec === 'string' ? findCodec(codec) : codec && { name, type: codec.type };
+export interface IconvCodec {
+  /** iconv-lite's own name for the charset. */
+  readonly name: string;
+  readonly kind: 'single-byte' | 'multi-byte' | 'other';
 }
 
-export const bufferOf = (bytes: ArrayBufferView): Buffer =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+/**
+ * Looks in iconv-lite's private table `encodings`. Only that tells the kind of a codec, and the public `encodingExists`
+ * throws inside for each unknown name, which is slow enough for a hostile header to use. Without the table or its
+ * types, every charset is of the kind `other`, and iconv-lite's own decoder reads it.
+ */
+export function findCodec(label: string): IconvCodec | undefined {
+  const codecs = iconv().encodings as Record<string, string | { type?: string }> | null | undefined;
+  const name = label.replace(/:\d{4}$|[^a-z\d]/g, '');
+  if (!codecs) return iconv().encodingExists(name) ? { name, kind: 'other' } : undefined;
+  const codec = Object.hasOwn(codecs, name) ? codecs[name] : undefined;
+  if (typeof codec === 'string') return findCodec(codec);
+  if (!codec) return undefined;
+  return {
+    name,
+    kind: codec.type === '_sbcs' ? 'single-byte' : codec.type === '_dbcs' ? 'multi-byte' : 'other',
+  };
+}
 
 export const iconvDecode = (bytes: Uint8Array, name: string): string =>
   iconv().decode(bufferOf(bytes), name, { stripBOM: false });

@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '#platform';
+import { drainWhenUnpiped, encodeUtf8, hasLostBytes, isServerRequest, readNodeRequest } from '#platform';
 import { isAnyBlob, openBlob } from '../../bytes/blobs.js';
 import { asBytes } from '../../bytes/bytes.js';
 import {
@@ -16,14 +16,7 @@ import { headerPairs, type HeadersLike } from '../../headers/headers.js';
 import type { Body } from '../../model/body.js';
 import { isDecompressedByFetch } from '../../model/compression.js';
 import { mayBeMangled } from './mangled-text.js';
-import { isServerRequest } from './node-request.js';
-import {
-  drainBeforeRelease,
-  drainWhenUnpiped,
-  namesHost,
-  NodeRequestReader,
-  readWebRequest,
-} from './server-request.js';
+import { drainBeforeRelease, namesHost, readWebRequest } from './server-request.js';
 import {
   type Exchange,
   gatewayBody,
@@ -154,7 +147,10 @@ export function releaseSource(source: unknown): void {
 }
 
 function openNodeStream(stream: NodeStream): ChunkReader {
-  if (isServerRequest(stream)) return new NodeRequestReader(stream);
+  if (isServerRequest(stream)) {
+    if (hasLostBytes(stream)) throw consumed();
+    return readNodeRequest(stream) ?? drainBeforeRelease(openReader(stream) as ChunkReader);
+  }
   drainWhenUnpiped(stream);
   return openReader(stream) as ChunkReader;
 }

@@ -6,7 +6,7 @@ import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parse, parseForm, streamForm, streamParts } from '../../../../src/index.js';
 import { extract } from '../../../../src/node/index.js';
-import { CLOSE, fileHead, FORM_TYPE, latin1 } from '../../../form/bodies.js';
+import { CLOSE, fileHead, FORM_TYPE, isWeb, latin1 } from '../../../form/bodies.js';
 import { serve, startPost, until } from '../../../form/loopback.js';
 
 const MiB = 1024 * 1024;
@@ -31,6 +31,10 @@ const REFUSALS = Object.entries({
     for await (const part of streamForm(request)) return part.name;
   },
 });
+
+/** Only the Node build reaches a request's connection, or the request behind a pipe. */
+const inNode = it.skipIf(isWeb);
+const SHORT_REFUSALS = REFUSALS.filter(([way]) => !isWeb || !way.includes('piped'));
 
 const refusing = (read) => async (request) => {
   if (request.method === 'GET') return 'next';
@@ -58,30 +62,33 @@ async function postThenGet(url, body, { chunked = false } = {}) {
 const answers = ['"refused"', '"next"'];
 
 describe('over HTTP/1.1, a refused upload', () => {
-  it.each(REFUSALS)('leaves the connection usable if the rest is short: %s', async (_way, read) => {
+  it.each(SHORT_REFUSALS)('leaves the connection usable if the rest is short: %s', async (_way, read) => {
     const { url } = await serve(refusing(read));
     const outcome = await postThenGet(url, FITS);
     expect(outcome).toEqual({ answers, connection: 'keep-alive', isReused: true });
   });
 
-  it.each(REFUSALS)('closes the connection after the answer if the rest is long: %s', async (way, read) => {
-    const { port } = await serve(refusing(read));
-    const client = startPost(port, { 'content-type': FORM_TYPE, 'content-length': OVERFLOWS.length });
-    // A pipe shows its request only after the answer is written, so there the bound must be reached.
-    const isPiped = way.includes('piped');
-    let answer = '';
-    client.on('data', (chunk) => (answer += chunk)).write(isPiped ? OVERFLOWS : FITS.subarray(0, 9000));
-    await once(client, 'end');
-    client.destroy();
-    expect(answer).toMatch(isPiped ? /"refused"/ : /\r\nConnection: close\r\n.*"refused"/s);
-  });
+  inNode.each(REFUSALS)(
+    'closes the connection after the answer if the rest is long: %s',
+    async (way, read) => {
+      const { port } = await serve(refusing(read));
+      const client = startPost(port, { 'content-type': FORM_TYPE, 'content-length': OVERFLOWS.length });
+      // A pipe shows its request only after the answer is written, so there the bound must be reached.
+      const isPiped = way.includes('piped');
+      let answer = '';
+      client.on('data', (chunk) => (answer += chunk)).write(isPiped ? OVERFLOWS : FITS.subarray(0, 9000));
+      await once(client, 'end');
+      client.destroy();
+      expect(answer).toMatch(isPiped ? /"refused"/ : /\r\nConnection: close\r\n.*"refused"/s);
+    },
+  );
 
-  it("lets a client's next request through", async () => {
+  inNode("lets a client's next request through", async () => {
     const { url } = await serve(refusing(REFUSALS[0][1]));
     expect(await postThenGet(url, OVERFLOWS)).toEqual({ answers, connection: 'close', isReused: false });
   });
 
-  it('closes the connection if the rest has no known length', async () => {
+  inNode('closes the connection if the rest has no known length', async () => {
     const { url } = await serve(refusing(REFUSALS[0][1]));
     expect(await postThenGet(url, FITS, { chunked: true })).toMatchObject({ answers, connection: 'close' });
   });
@@ -92,7 +99,7 @@ describe('over HTTP/1.1, a refused upload', () => {
     expect(await postThenGet(url, FITS, { chunked: true })).toMatchObject({ answers, isReused: true });
   });
 
-  it.each([
+  inNode.each([
     ['before the refusal', (request, response) => (response.end('early'), parseForm(request, { limits }))],
     [
       'with a Connection header of its own',
@@ -171,7 +178,7 @@ describe('of a refused web Request', () => {
   });
 });
 
-describe('over HTTP/2, a refused upload', () => {
+describe.skipIf(isWeb)('over HTTP/2, a refused upload', () => {
   async function postUnended(url, body) {
     const session = connect(url, { maxSessionMemory: 100 });
     onTestFinished(() => session.destroy());
@@ -245,7 +252,7 @@ describe('a Node request', () => {
     expect(await (await parseForm(prepare(whole()))).get('f')?.bytes()).toHaveLength(MiB);
   });
 
-  it('may be passed as a body after a peek, but not after a refusal', async () => {
+  inNode('may be passed as a body after a peek, but not after a refusal', async () => {
     const [peeked, refused] = [whole(), whole()];
     await once(peeked, 'readable');
     peeked.unshift(peeked.read(2));

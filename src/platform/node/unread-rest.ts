@@ -1,12 +1,18 @@
 // What becomes of the rest of a request that is refused. Destroying the request would take the connection with
 // it before the handler has answered, and leaving it unread would stall the connection.
-import { type ChunkReader, has, ignore } from '../../bytes/chunk-reader.js';
+//
+// Node has no public way to do this from a request alone, so this file reaches into it. Each use may fail:
+// - `socket._httpMessage` leads to the response, and its `shouldKeepAlive` adds `Connection: close`. Without them the
+//   bounded amount is still dropped, and a connection with more is left to the server's own timeouts.
+// - `socket.destroySoon` is replaced until the request ends. If Node stops calling it, the socket closes as it would
+//   without mimetree.
+// - `request.resume` is replaced, to learn that the handler wants all the rest dropped.
+import type { Platform } from '../seam.js';
+import { isServerRequest } from '../server-request.js';
 import type { Http1Socket, Http2Stream, NodeRequest } from './node-request.js';
 
 /** What is read and dropped, so that a client that listens only once it has sent everything gets its answer. */
 const DRAINED_BYTES = 8 * 1024 * 1024;
-/** More for a web `Request`, since its connection cannot be closed from here, only kept usable. */
-const DRAINED_WEB_BYTES = 4 * DRAINED_BYTES;
 /** How long a closing connection waits for a silent client. */
 const IDLE_MS = 5000;
 /** How long an answer has to arrive, before unread input resets the connection. */
@@ -25,9 +31,9 @@ export function drainNodeRequest(request: NodeRequest, received: number): void {
   if (request.readableEnded || request.destroyed) return;
   const { resume } = request;
   const flow = resume.bind(request);
-  const stream = has(request, 'respond') ? (request as unknown as Http2Stream) : request.stream;
-  const connection = has(stream, 'respond')
-    ? closeStreamAfterAnswer(stream as Http2Stream, () => request.resume())
+  const stream = [request, request.stream].find(isHttp2Stream);
+  const connection = stream
+    ? closeStreamAfterAnswer(stream, () => request.resume())
     : closeSocketAfterAnswer(request, Number(request.headers?.['content-length']) - received);
   let left = DRAINED_BYTES;
   const drop = (chunk: { length: number }): void => {
@@ -37,17 +43,28 @@ export function drainNodeRequest(request: NodeRequest, received: number): void {
     connection?.overflowed?.();
   };
   request.on('data', drop);
-  request.on('error', ignore);
+  request.on('error', () => undefined);
   request.on('end', () => connection?.keep());
   flow();
-  // A handler that resumes the request wants all of it discarded, and may wait for that, as Express's does.
-  // A stream that flows already tells nobody of such a call.
+  // QUIRK: Express's error handler resumes the request and waits for its end, so the bound must then be lifted.
+  // A stream that is flowing already has no event for that call.
   request.resume = () => {
     request.resume = resume;
     left = Infinity;
     connection?.keep();
     return flow();
   };
+}
+
+/** A request that is piped into `stream`, such as a gunzip, would stay paused for good once that is destroyed. */
+export const drainWhenUnpiped: Platform['drainWhenUnpiped'] = (stream) => {
+  (stream as Pick<NodeRequest, 'on'>).on('unpipe', (source: NodeRequest | undefined) => {
+    if (source && isServerRequest(source) && source.listenerCount('data') === 0) drainNodeRequest(source, 0);
+  });
+};
+
+function isHttp2Stream(stream: NodeRequest | Http2Stream | undefined): stream is Http2Stream {
+  return typeof (stream as Partial<Http2Stream> | undefined)?.respond === 'function';
 }
 
 /** HTTP/1. `unread` is NaN where the length is unknown. */
@@ -101,7 +118,7 @@ function closeStreamAfterAnswer(stream: Http2Stream, discardBuffered: () => void
   let isKept = false;
   const close = (): void => {
     if (isKept || stream.destroyed) return;
-    // The frame that ends the answer may follow 'finish', with no event of its own. A reset would overtake it.
+    // QUIRK: the frame that ends the answer may follow 'finish', with no event of its own. A reset would overtake it.
     if (!stream.closed && !stream.state.localClose) {
       setTimeout(close, 10);
       return;
@@ -112,29 +129,4 @@ function closeStreamAfterAnswer(stream: Http2Stream, discardBuffered: () => void
   if (stream.writableFinished) setTimeout(close);
   else stream.once('finish', close);
   return { keep: () => void (isKept = true) };
-}
-
-/** Cancelling can cost the answer where a `Request` wraps Node's, so what is beyond the bound is left to the server. */
-export async function drainWebRequest(
-  body: ReadableStream<unknown>,
-  reader: ReadableStreamDefaultReader<unknown>,
-): Promise<void> {
-  // The handler may still cancel the body itself, which our lock would forbid.
-  body.cancel = (reason) => reader.cancel(reason);
-  try {
-    await dropChunks({ next: () => reader.read() });
-  } finally {
-    delete (body as Partial<ReadableStream>).cancel;
-    reader.releaseLock();
-  }
-}
-
-/** Drops a bounded amount of a body whose connection is out of reach. */
-export async function dropChunks(chunks: Pick<ChunkReader, 'next'>): Promise<void> {
-  for (let left = DRAINED_WEB_BYTES; left > 0;) {
-    const step = await chunks.next();
-    if (step.done) break;
-    // Tiny chunks count for more, so that the work is bounded as well.
-    left -= Math.max((step.value as Uint8Array).length, 256);
-  }
 }

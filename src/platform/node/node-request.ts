@@ -1,16 +1,17 @@
-import { has, type NodeStream } from '../../bytes/chunk-reader.js';
+// The members of Node's objects that reading and draining a request use. Frameworks and mocks may lack the optional ones.
 
 export interface Http2Stream {
   readonly closed: boolean;
   readonly destroyed: boolean;
   readonly writableFinished: boolean;
   readonly state: { readonly localClose?: number };
+  respond(): void;
   close(): void;
   once(event: 'finish', listener: () => void): unknown;
 }
 
 export interface Http1Socket {
-  /** The response that is being written, or null once it is sent. Node has no public way from a request to it. */
+  /** Private to Node: the response that is being written, or null once it is sent. */
   readonly _httpMessage?: {
     readonly req: unknown;
     shouldKeepAlive: boolean;
@@ -23,12 +24,12 @@ export interface Http1Socket {
 }
 
 /** As much as is needed here of what a Node server hands its handler: a request, or an HTTP/2 stream. */
-export interface NodeRequest extends NodeStream {
+export interface NodeRequest extends AsyncIterable<unknown> {
   readonly headers?: Readonly<Record<string, unknown>>;
   readonly aborted?: boolean;
   readonly complete?: boolean;
   readonly destroyed?: boolean;
-  readonly readableFlowing?: boolean | null;
+  readonly readableEnded?: boolean;
   readonly httpVersionMajor?: number;
   readonly socket?: Http1Socket | null;
   readonly stream?: Http2Stream;
@@ -38,10 +39,4 @@ export interface NodeRequest extends NodeStream {
   read(): unknown;
   pause(): unknown;
   resume: () => unknown;
-}
-
-/** A client's response is of the same class as a server's request, but has no method. */
-export function isServerRequest(stream: NodeStream): stream is NodeRequest {
-  const { method, resume } = stream as { method?: unknown; resume?: unknown };
-  return typeof resume === 'function' && (typeof method === 'string' || has(stream, 'respond'));
 }
