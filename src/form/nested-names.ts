@@ -1,4 +1,5 @@
 import { MimeError, quote } from '../mime/errors.js';
+import type { MemoryBudget } from '../mime/model/budget.js';
 import { DEEPEST } from './values.js';
 
 /** Roughly what one object or list weighs while it is built. Two bytes of a name can ask for one. */
@@ -24,11 +25,10 @@ class Branch {
 /** Builds the object that names such as `a[b]`, `a.b`, `ids[]` and `items[0][x]` describe. */
 export class NestedObject {
   readonly #root = new Branch();
-  readonly #maxMemoryBytes: number;
-  #branches = 0;
+  readonly #budget: MemoryBudget;
 
-  constructor(maxMemoryBytes: number) {
-    this.#maxMemoryBytes = maxMemoryBytes;
+  constructor(budget: MemoryBudget) {
+    this.#budget = budget;
   }
 
   /** `isList` makes a list of even a single value. */
@@ -79,12 +79,8 @@ export class NestedObject {
   }
 
   #newBranch(name: string): Branch {
-    if (++this.#branches * CONTAINER_BYTES <= this.#maxMemoryBytes) return new Branch();
-    throw new MimeError(
-      'limit-exceeded',
-      `The nested names take more memory than limits.maxMemoryBytes (${this.#maxMemoryBytes}). Raise the limit, or send less.`,
-      { field: name },
-    );
+    this.#budget.take(CONTAINER_BYTES, { memoryError: (limit) => tooManyNames(name, limit) });
+    return new Branch();
   }
 }
 
@@ -105,6 +101,11 @@ function keysOf(name: string): string[] {
 }
 
 const isName = (key: string): boolean => key !== '' && !INDEX.test(key);
+
+function tooManyNames(field: string, limit: number): MimeError {
+  const message = `The nested names take more memory than limits.maxMemoryBytes (${limit}). Raise the limit, or send less.`;
+  return new MimeError('limit-exceeded', message, { field });
+}
 
 function ambiguous(name: string, both: string): MimeError {
   const message = `The field ${quote(name)} and an earlier one make one name both ${both}. Rename one of them.`;

@@ -1,3 +1,4 @@
+import type { MemoryBudget } from '../mime/model/budget.js';
 import type { Entity } from '../mime/model/entity.js';
 import {
   type FormSettings,
@@ -30,8 +31,8 @@ export interface Form extends Iterable<Entity>, AsyncDisposable {
   dispose(): Promise<void>;
 }
 
-/** @internal */
-export function formOfTree(root: Entity, settings: FormSettings): Form {
+/** @internal `budget` is given where the tree was not built by the read itself. */
+export function formOfTree(root: Entity, settings: FormSettings, budget?: MemoryBudget): Form {
   const parts = root.children.every(({ kind }) => kind === 'leaf') ? [...root.children] : [...root.leaves()];
   const byName = new Map<string, Entity[]>();
   for (const part of parts) {
@@ -48,6 +49,7 @@ export function formOfTree(root: Entity, settings: FormSettings): Form {
   // These have names of their own, since V8 is slow to name a function after a computed key.
   const dispose = (): Promise<void> => (parts.some(isStored) ? root.dispose() : disposeNothing());
   const iterate = (): Iterator<Entity> => parts.values();
+  const budgetForCall = (): MemoryBudget => budget?.forCall() ?? root.head.budgetForCall();
   return {
     get: (name) => partsNamed(name)[0],
     getAll: (name) => [...partsNamed(name)],
@@ -56,8 +58,8 @@ export function formOfTree(root: Entity, settings: FormSettings): Form {
         .get(name)
         ?.find((part) => part.filename === undefined)
         ?.textSync(),
-    toObject: (options) => objectOfParts(byName, parts, settings, options),
-    toFormData: () => formDataOf(parts, settings),
+    toObject: (options) => objectOfParts(byName, parts, settings, budgetForCall(), options),
+    toFormData: () => formDataOf(parts, settings, budgetForCall()),
     toJSON: () => parts.map((part) => part.toJSON()),
     dispose,
     [Symbol.asyncDispose]: dispose,
@@ -69,7 +71,7 @@ export function formOfTree(root: Entity, settings: FormSettings): Form {
 export function formOfFields(fields: TextFields, settings: FormSettings): Form {
   let built: Form | undefined;
   let values: Record<string, string | string[] | undefined> | undefined;
-  const withParts = (): Form => (built ??= formOfTree(treeOf(fields), settings));
+  const withParts = (): Form => (built ??= formOfTree(treeOf(fields), settings, fields.budget));
   const iterate = (): Iterator<Entity> => withParts()[Symbol.iterator]();
   return {
     get: (name) => withParts().get(name),
@@ -81,7 +83,9 @@ export function formOfFields(fields: TextFields, settings: FormSettings): Form {
     },
     async toObject(options) {
       if (built || settings.converters.length > 0) return withParts().toObject(options);
-      return isNested(options) ? nestPairs(fields.pairs, settings) : objectOfPairs(fields.pairs);
+      return isNested(options)
+        ? nestPairs(fields.pairs, fields.budget.forCall())
+        : objectOfPairs(fields.pairs);
     },
     toFormData: () => withParts().toFormData(),
     toJSON: () => withParts().toJSON(),

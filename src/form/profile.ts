@@ -3,11 +3,29 @@ import { FORM } from '../mime/model/dialect.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
 import { splitJoined } from '../mime/read/input/transport-headers.js';
 import type { Profile } from '../mime/read/read-state.js';
+import type { ReadRules } from '../mime/read/rules.js';
 import { usableBoundary } from '../mime/read/tokenizer/structure.js';
 import { URL_ENCODED, UrlEncodedScanner } from './url-encoded/scanner.js';
 
 /** A server's proxy may inspect a form before the server reads it, so whatever has two readings is refused. */
-export const FORM_PROFILE: Profile = {
+const FORM_RULES: ReadRules = {
+  refusedDefects: { 'mixed-line-ends': 'ambiguous-form', 'text-before-delimiter': 'ambiguous-form' },
+  repairsBoundaries: false,
+  allowsMultipartFiles: false,
+  splitsTypeAtAnyComma: true,
+  // An upload's bytes are never altered.
+  convertsSavedFiles: false,
+  // A form must be whole, whatever its sender calls it.
+  allowsUnclosedMessage: false,
+  allowsLiveBodies: false,
+  readsCutOffHeads: false,
+  // A form shows only its leaves, so such a multipart would vanish, and its defect with it.
+  keepsPartlessMultiparts: false,
+  readsMultipartsAsForms: true,
+};
+
+export const FORM_PROFILE: Required<Profile> = {
+  rules: FORM_RULES,
   inspect(head, state, sink) {
     const { mediaType, name } = head.description;
     const ambiguity = head.description.ambiguity ?? joinedTypes(head);

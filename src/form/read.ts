@@ -1,6 +1,7 @@
+import { checkOptions } from '../mime/arguments.js';
 import type { StreamedPart } from '../mime/model/part.js';
 import { releaseSource, type Source } from '../mime/read/input/source.js';
-import { checkOptions, type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
+import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import type { ReadRequest } from '../mime/read/read-loop.js';
 import { PartStream } from '../mime/read/stream/stream-parts.js';
 import { readTree } from '../mime/read/tree/parse.js';
@@ -10,7 +11,7 @@ import { type FileRule, readFileRules } from './file-rules.js';
 import { type Form, formOfFields, formOfTree } from './parsed-form.js';
 import { FORM_PROFILE } from './profile.js';
 import type { FormSettings } from './to-object.js';
-import { FieldCollector, fieldsInMemory } from './url-encoded/fast-path.js';
+import { FieldCollector } from './url-encoded/fast-path.js';
 
 /** Options of `parseForm` and `streamForm`. */
 export interface FormReadOptions extends ReadOptions {
@@ -22,17 +23,13 @@ export interface FormReadOptions extends ReadOptions {
 
 /** Reads multipart/form-data, another multipart, or a urlencoded body. Refuses what has two readings. */
 export async function parseForm(source: Source, options: FormReadOptions = {}): Promise<Form> {
-  const settings = readSettings(source, options);
+  const settings = formSettings(source, options);
   const { rules } = settings;
   if (rules) {
     const guard: ReadRequest['guard'] = (sink) => new FileGuard(sink, rules);
-    return formOfTree(
-      await readTree({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE, guard }),
-      settings,
-    );
+    const root = await readTree({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE, guard });
+    return formOfTree(root, settings);
   }
-  const fields = fieldsInMemory(source, options);
-  if (fields) return formOfFields(fields, settings);
   const profile = new FieldCollector();
   const root = await readTree({ source, options, limits: TREE_LIMITS, profile });
   return profile.fields ? formOfFields(profile.fields, settings) : formOfTree(root, settings);
@@ -50,12 +47,11 @@ export function streamForm(
   return new PartStream({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE, guard });
 }
 
-function readSettings(source: Source, options: FormReadOptions): FormSettings {
+function formSettings(source: Source, options: FormReadOptions): FormSettings {
   try {
     checkOptions(options);
     const { converters, files } = options;
     return {
-      options,
       converters: readConverters(converters),
       rules: files === undefined ? undefined : readFileRules(files),
     };

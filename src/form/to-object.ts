@@ -1,6 +1,6 @@
 import { checkOptions, invalidArgument } from '../mime/arguments.js';
+import type { MemoryBudget } from '../mime/model/budget.js';
 import type { Entity } from '../mime/model/entity.js';
-import { gatherLimits, type ReadOptions, resolveLimits, TREE_LIMITS } from '../mime/read/options.js';
 import type { Converter } from './converter.js';
 import { ANY_OTHER, type FileRules } from './file-rules.js';
 import { NestedObject } from './nested-names.js';
@@ -8,7 +8,6 @@ import { PartValues } from './part-values.js';
 
 /** @internal What a form keeps of the options that it was read with. */
 export interface FormSettings {
-  readonly options: ReadOptions;
   readonly converters: readonly Converter[];
   readonly rules: FileRules | undefined;
 }
@@ -28,12 +27,13 @@ export async function objectOfParts(
   byName: ReadonlyMap<string, readonly Entity[]>,
   parts: readonly Entity[],
   settings: FormSettings,
+  budget: MemoryBudget,
   options: ObjectOptions,
 ): Promise<Record<string, unknown>> {
   const lists = listNames(parts, settings.rules);
-  const reader = new PartValues(settings.converters, settings.rules !== undefined);
+  const reader = new PartValues(settings.converters, settings.rules !== undefined, budget);
   if (isNested(options)) {
-    const nested = nestedObject(settings);
+    const nested = new NestedObject(budget);
     for (const part of parts) {
       const name = part.name ?? '';
       nested.add(name, await reader.value(part), lists.has(name));
@@ -65,22 +65,22 @@ export function objectOfPairs(pairs: readonly string[]): Record<string, string |
   return object;
 }
 
-export function nestPairs(pairs: readonly string[], settings: FormSettings): Record<string, unknown> {
-  const nested = nestedObject(settings);
+export function nestPairs(pairs: readonly string[], budget: MemoryBudget): Record<string, unknown> {
+  const nested = new NestedObject(budget);
   for (let index = 0; index < pairs.length; index += 2)
     nested.add(pairs[index] ?? '', pairs[index + 1], false);
   return nested.build();
 }
 
-export async function formDataOf(parts: readonly Entity[], settings: FormSettings): Promise<FormData> {
+export async function formDataOf(
+  parts: readonly Entity[],
+  settings: FormSettings,
+  budget: MemoryBudget,
+): Promise<FormData> {
   const data = new FormData();
-  const reader = new PartValues([], settings.rules !== undefined);
+  const reader = new PartValues([], settings.rules !== undefined, budget);
   for (const part of parts) data.append(part.name ?? '', await reader.textOrFile(part));
   return data;
-}
-
-function nestedObject({ options }: FormSettings): NestedObject {
-  return new NestedObject(resolveLimits(gatherLimits(options).limits, TREE_LIMITS).maxMemoryBytes);
 }
 
 /** The fields that may have several files, so that a handler finds a list however many came. */

@@ -1,16 +1,21 @@
 import { DEFECT_MESSAGES } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
-import type { Entity } from '../mime/model/entity.js';
-import { type Limits, type ReadOptions, resolveLimits, TREE_LIMITS } from '../mime/read/options.js';
-import { parseSync } from '../mime/read/tree/parse.js';
+import { ENTITY_BYTES, MemoryBudget, type Spender } from '../mime/model/budget.js';
+import { Entity } from '../mime/model/entity.js';
+import { releaseSource } from '../mime/read/input/source.js';
+import {
+  type Limits,
+  type ReadOptions,
+  readSettings,
+  type ReadSettings,
+  TREE_LIMITS,
+} from '../mime/read/options.js';
+import { readTree, readTreeSync } from '../mime/read/tree/parse.js';
 import { ConvertedEntity } from './converted-entity.js';
 
 /** The defects that converting adds to those of reading. */
 export const CONVERSION_DEFECTS = ['damaged-container', 'not-converted', 'signature-not-verified'] as const;
 export type ConversionDefect = (typeof CONVERSION_DEFECTS)[number];
-
-/** Roughly what the objects of one entity weigh. */
-const ENTITY_BYTES = 1024;
 
 /** Where converted content will stand. */
 export interface TreeLocation {
@@ -29,26 +34,39 @@ export function limitExceeded(subject: string, limit: keyof Limits, limits: Limi
   return new MimeError('limit-exceeded', message);
 }
 
+/** A caller's options as `parse` would take them. If they are refused, the source is let go. */
+export function settingsFor(source: unknown, options: ReadOptions, defaults: Limits): ReadSettings {
+  try {
+    return readSettings(options, defaults);
+  } catch (error) {
+    if (!(source instanceof Entity)) releaseSource(source);
+    throw error;
+  }
+}
+
 /** The options and running totals of one call of `toMime`, shared by every container that it opens. */
-export class Conversion {
+export class Conversion implements Spender {
   readonly options: ReadOptions;
   readonly limits: Limits;
+  /** Each read within the conversion draws on it too. */
+  readonly budget: MemoryBudget;
   #parts = 0;
-  #memory = 0;
 
-  constructor(options: ReadOptions) {
+  constructor(chosen: ReadOptions) {
+    const { options, limits } = readSettings(chosen, TREE_LIMITS);
     this.options = options;
-    this.limits = resolveLimits(options.limits, TREE_LIMITS);
+    this.limits = limits;
+    this.budget = new MemoryBudget(limits.maxMemoryBytes, this);
   }
 
-  /** How many more bytes may be held in memory. */
-  get room(): number {
-    return this.limits.maxMemoryBytes - this.#memory;
+  memoryError(): MimeError {
+    return limitExceeded('The converted message', 'maxMemoryBytes', this.limits);
   }
 
-  /** Counts memory before it is taken. */
-  hold(bytes: number): void {
-    this.#check('The converted message', 'maxMemoryBytes', (this.#memory += bytes));
+  /** Reads a source into a tree, with these options in the place of the caller's. */
+  read(source: unknown, overrides?: ReadOptions): Promise<Entity> {
+    const options = { ...this.options, ...overrides };
+    return readTree({ source, options, limits: TREE_LIMITS, budget: this.budget });
   }
 
   /** Counts the parts that the input had before anything was converted. They have passed their own read's limits. */
@@ -56,11 +74,15 @@ export class Conversion {
     for (const { path } of root.walk()) if (path.length > 0) this.#parts++;
   }
 
-  addPart({ depth }: TreeLocation): void {
+  addPart(location: TreeLocation): void {
+    this.#countPart(location);
+    this.budget.take(ENTITY_BYTES);
+  }
+
+  #countPart({ depth }: TreeLocation): void {
     this.options.signal?.throwIfAborted();
     this.#check('The nesting of the converted message', 'maxDepth', depth);
     this.#check('The number of converted parts', 'maxParts', ++this.#parts);
-    this.hold(ENTITY_BYTES);
   }
 
   /** For the rows of a table, which cost as much as parts but become none. */
@@ -81,11 +103,9 @@ export class Conversion {
   /** Reads MIME that a container held, within what is left of the limits. */
   parse(bytes: Uint8Array, location: TreeLocation, contentType?: string): Entity {
     const { charset, strict, messages, limits, signal } = this.options;
-    const root = parseSync(bytes, { contentType, charset, strict, messages, limits, signal });
-    for (const { entity, path } of root.walk()) {
-      if (path.length > 0) this.addPart(below(location, path.length));
-      this.hold(entity.head.originalBlock?.length ?? 0);
-    }
+    const options = { contentType, charset, strict, messages, limits, signal };
+    const root = readTreeSync({ source: bytes, options, limits: TREE_LIMITS, budget: this.budget });
+    for (const { path } of root.walk()) if (path.length > 0) this.#countPart(below(location, path.length));
     return root;
   }
 

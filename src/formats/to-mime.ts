@@ -1,16 +1,15 @@
-import { fromBinary } from '#platform';
 import { part } from '../mime/build/part.js';
 import { asBytes } from '../mime/bytes/bytes.js';
 import { MimeError } from '../mime/errors.js';
 import { Entity } from '../mime/model/entity.js';
+import { startOf } from '../mime/model/glance.js';
 import type { Source } from '../mime/read/input/source.js';
-import { type ReadOptions } from '../mime/read/options.js';
-import { parse } from '../mime/read/tree/parse.js';
+import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { serializeMessage } from '../mime/write/serialize.js';
-import { Conversion, limitExceeded } from './conversion.js';
+import { Conversion, limitExceeded, settingsFor } from './conversion.js';
 import { locateDefects, replacing } from './converted-entity.js';
-import { formatOf, SIGNATURE_BYTES, startOf } from './detect.js';
-import { checkedOptions, SourceReader } from './source-reader.js';
+import { formatOf, SIGNATURE_BYTES } from './detect.js';
+import { SourceReader } from './source-reader.js';
 import { type Role, Unpacker } from './unpack.js';
 
 const FILE = 'application/octet-stream';
@@ -23,15 +22,11 @@ const MAIL_FIELD = /^(?:from|to|subject|message-id|received|return-path|mime-ver
  * unchanged. A part that cannot be converted stays, with a defect.
  */
 export async function toMime(source: Source | Entity, options: ReadOptions = {}): Promise<Entity> {
-  options = checkedOptions(source, options);
-  if (source instanceof Entity) return convertTree(source, new Conversion(options));
+  const conversion = new Conversion(settingsFor(source, options, TREE_LIMITS).options);
+  if (source instanceof Entity) return convertTree(source, conversion);
   const bytes = asBytes(source);
-  const { root, isFile } = bytes ? await readBytes(bytes, options) : await readStream(source, options);
+  const { root, isFile } = await (bytes ? readBytes(bytes, conversion) : readStream(source, conversion));
   try {
-    const conversion = new Conversion(options);
-    // What the read holds already counts towards the same limit.
-    const left = root.head.memory?.left ?? Infinity;
-    if (left < conversion.room) conversion.hold(conversion.room - left);
     return await (isFile ? convertFile(root, conversion) : convertTree(root, conversion));
   } catch (error) {
     await Promise.allSettled([root.dispose()]);
@@ -45,21 +40,20 @@ interface Input {
   readonly isFile: boolean;
 }
 
-async function readBytes(bytes: Uint8Array, options: ReadOptions): Promise<Input> {
-  if (!formatOf(bytes)) return { root: await parse(bytes, options), isFile: false };
-  const { limits } = new Conversion(options);
+async function readBytes(bytes: Uint8Array, conversion: Conversion): Promise<Input> {
+  if (!formatOf(bytes)) return { root: await conversion.read(bytes), isFile: false };
+  const { options, limits } = conversion;
   if (bytes.length > limits.maxTotalBytes) throw limitExceeded('The input', 'maxTotalBytes', limits);
   options.onProgress?.({ bytes: bytes.length, total: bytes.length });
   return { root: part(bytes), isFile: true };
 }
 
-async function readStream(source: Source, options: ReadOptions): Promise<Input> {
-  const reader = new SourceReader(source, options.signal);
+async function readStream(source: Source, conversion: Conversion): Promise<Input> {
+  const { onProgress, limits, signal } = conversion.options;
+  const reader = new SourceReader(source, signal);
   const { headers, size } = reader;
-  const { onProgress, limits } = options;
   const isFile = formatOf(await reader.peek(SIGNATURE_BYTES)) !== undefined;
-  const root = await parse(headers ? { headers, body: reader } : reader, {
-    ...options,
+  const root = await conversion.read(headers ? { headers, body: reader } : reader, {
     // The limit on one part is for the parts in the file.
     ...(isFile && { contentType: FILE, limits: { ...limits, maxPartBytes: Infinity } }),
     onProgress: onProgress && (({ bytes, total }) => onProgress({ bytes, total: total ?? size })),
@@ -70,14 +64,17 @@ async function readStream(source: Source, options: ReadOptions): Promise<Input> 
 async function unpack(root: Entity, role: Role, conversion: Conversion): Promise<Entity> {
   conversion.startWith(root);
   const result = await new Unpacker(conversion).unpack(root, role, TOP);
-  if (result !== root) locateDefects(result);
+  if (result === root) return root;
+  locateDefects(result);
+  // What is made of the result later, as by inlineHtml, is held to the same limit.
+  for (const { entity } of result.walk()) if (!entity.head.budget) entity.head.drawOn(conversion.budget);
   return result;
 }
 
 async function convertFile(file: Entity, conversion: Conversion): Promise<Entity> {
   const converted = await unpack(file, 'file', conversion);
   if (converted !== file) return converted;
-  if ((await startOf(file)).startsWith('\xd0\xcf')) {
+  if (formatOf(await startOf(file, SIGNATURE_BYTES)) === 'compound-file') {
     const message = 'The input is an Office file, such as a .doc or an .xls, and not an Outlook .msg.';
     throw new MimeError('not-mime', message, { offset: 0 });
   }
@@ -99,12 +96,12 @@ async function convertTree(root: Entity, conversion: Conversion): Promise<Entity
   // A leaf with no fields of a mail, such as an upload, stands for the file that it holds.
   const isFile = root.kind === 'leaf' && !root.head.wasMessage && !hasMailFields(root);
   if (!isFile || !root.body.content.replayable) return unpack(root, 'message', conversion);
-  const start = await startOf(root);
+  const start = await startOf(root, SIGNATURE_BYTES);
   const isMessage =
     conversion.options.contentType === undefined &&
     /^(?:[!-9;-~]+:|From )/.test(start) &&
     MAIL_FIELD.test(start);
-  const converted = await unpack(root, formatOf(fromBinary(start)) ? 'file' : 'message', conversion);
+  const converted = await unpack(root, formatOf(start) ? 'file' : 'message', conversion);
   if (converted !== root || !isMessage) return converted;
   const { root: message, result } = await convertContent(root, conversion);
   if (result !== message) return replacing(root, result);
@@ -121,7 +118,7 @@ async function convertContent(
   conversion: Conversion,
 ): Promise<{ root: Entity; result: Entity }> {
   const source = leaf.body.content.chunks ? leaf.sharedBytesSync() : leaf.stream();
-  const root = await parse(source, { ...conversion.options, contentType: undefined, onProgress: undefined });
+  const root = await conversion.read(source, { contentType: undefined, onProgress: undefined });
   try {
     return { root, result: await unpack(root, 'message', conversion) };
   } catch (error) {

@@ -1,17 +1,17 @@
-import { fromBinary } from '#platform';
 import { part } from '../mime/build/part.js';
 import { binaryOf, CRLF } from '../mime/bytes/bytes.js';
 import { MimeError } from '../mime/errors.js';
 import { formatValue, TOKEN } from '../mime/headers/parameter-encoder.js';
 import type { Entity } from '../mime/model/entity.js';
+import { startOf } from '../mime/model/glance.js';
 import { textOf } from '../mime/model/part-base.js';
+import { startsMailbox } from '../mime/read/input/mbox-separator.js';
 import { attachBytes, attachMessage } from './attached-message.js';
 import { below, type Conversion, type TreeLocation } from './conversion.js';
 import { envelopeOf, group, replacing, withChildren, withEnvelope } from './converted-entity.js';
-import { type Format, formatOf, startOf } from './detect.js';
+import { type Format, formatOf, SIGNATURE_BYTES } from './detect.js';
 import { readEmlx } from './emlx.js';
 import { hasSeveralMessages, readMbox } from './mbox/read.js';
-import { startsMailbox } from './mbox/separator.js';
 import { type Carrier, convertMessage } from './outlook/message.js';
 import { readMsg } from './outlook/msg.js';
 import { readTnef } from './outlook/tnef.js';
@@ -68,8 +68,8 @@ export class Unpacker {
   async #convert(holder: Entity, role: Role, around: TreeLocation, carrier?: Carrier): Promise<Entity> {
     const conversion = this.#conversion;
     const location = within(holder, around);
-    const start = await startOf(holder);
-    const format = formatOf(fromBinary(start));
+    const start = await startOf(holder, SIGNATURE_BYTES);
+    const format = formatOf(start);
     let opened: Opened | 'unreadable' | undefined;
     try {
       if (format && isPlausible(format, start, holder, role))
@@ -127,7 +127,7 @@ export class Unpacker {
   ): Promise<Opened | 'unreadable' | undefined> {
     const conversion = this.#conversion;
     if (format === 'mbox') return this.#openMailbox(holder, role, location);
-    const isHuge = (holder.body.content.size ?? 0) > conversion.room;
+    const isHuge = (holder.body.content.size ?? 0) > conversion.budget.left;
     if (format === 'compound-file' && isHuge && role !== 'file' && !isCalledMsg(holder)) return undefined;
     const { bytes, copied } = await this.#load(holder);
     const inside = role === 'file' ? location : below(location);
@@ -147,14 +147,14 @@ export class Unpacker {
       const entity = await convertMessage(readTnef(bytes, file), { conversion, location, unpack, carrier });
       return { entity, isDamaged: file.isDamaged };
     }
-    const room = conversion.room + copied;
+    const usedBefore = conversion.budget.used - copied;
     const message = readMsg(bytes, file);
     if (message) {
       const entity = await convertMessage(message, { conversion, location: inside, unpack });
       return { entity, isMessage: true, isDamaged: file.isDamaged };
     }
     // Looking into a Word document must not count against the files that are converted.
-    conversion.hold(conversion.room - room);
+    conversion.budget.giveBack(conversion.budget.used - usedBefore);
     if (!file.isDamaged || (role !== 'file' && !isCalledMsg(holder))) return undefined;
     const problem = 'The Outlook .msg or Office file is damaged or cut off: no message can be read from it.';
     throw new MimeError('damaged-container', problem, { offset: 0 });
@@ -167,7 +167,7 @@ export class Unpacker {
     // Signed content that is not MIME is a signed document, such as contract.pdf.p7m.
     if (content === 'sealed' || !/^(?:[a-z][\w-]*:|\r?\n)/i.test(binaryOf(content.subarray(0, 100))))
       return 'unreadable';
-    conversion.hold(content.length);
+    conversion.budget.take(content.length);
     conversion.addPart(location);
     // Each layer counts as a level, so that signatures around signatures come to an end.
     const entity = await this.unpack(conversion.parse(content, location), 'message', below(location));
@@ -187,7 +187,7 @@ export class Unpacker {
       const at = { depth: location.depth + 1, offset: role === 'file' ? message.offset : location.offset };
       conversion.addPart(at);
       const bytes = await message.bytes();
-      conversion.hold(bytes.length);
+      conversion.budget.take(bytes.length);
       messages.push(await this.unpack(attachBytes(bytes, {}, conversion, at), 'part', at));
     }
     return { entity: group('mixed', messages) };
@@ -199,7 +199,7 @@ export class Unpacker {
     const files: Entity[] = [];
     const { rest, isSound } = takeFiles((await this.#load(holder)).bytes, ({ name, content }) => {
       conversion.addPart(below(location));
-      conversion.hold(content.length);
+      conversion.budget.take(content.length);
       const options = { filename: textOf(holder.head, name, undefined) };
       const file = part(content, options);
       files.push(
@@ -225,7 +225,7 @@ export class Unpacker {
     const { encoding, content } = holder.body;
     const isThere = content.chunks?.length === 1 && /^(?:binary|[78]bit)$/.test(encoding);
     const copied = isThere ? 0 : (content.size ?? 0);
-    this.#conversion.hold(copied);
+    this.#conversion.budget.take(copied);
     return { bytes: await holder.sharedBytes(), copied };
   }
 }

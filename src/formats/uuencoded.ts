@@ -3,8 +3,8 @@ import { ByteList } from '../mime/bytes/byte-list.js';
 import { binaryOf, concat } from '../mime/bytes/bytes.js';
 import { ignoreDefects } from '../mime/defects.js';
 import type { Entity } from '../mime/model/entity.js';
+import { glanceAt } from '../mime/model/glance.js';
 import { codeAll, createDecoder } from '../mime/transfer/encodings.js';
-import { glanceAt } from './detect.js';
 
 const BEGIN = /^begin(-base64)? +[0-7]{3,4} +(\S[^\r\n]{0,1023})\r?\n/gm;
 /** A full line: its count of 45 bytes, and 60 characters for them. Prose has no such line. */

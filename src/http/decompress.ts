@@ -8,7 +8,7 @@ import type { Head } from '../mime/model/head.js';
 import { PartBase } from '../mime/model/part-base.js';
 import { isPart, type Part } from '../mime/model/part.js';
 import { openSource, releaseSource, type Source } from '../mime/read/input/source.js';
-import { TransportHeaders } from '../mime/read/input/transport-headers.js';
+import { bareBodyHead, declaredLength, transportFields } from '../mime/read/input/transport-headers.js';
 import { TREE_LIMITS } from '../mime/read/options.js';
 import { ReadState } from '../mime/read/read-state.js';
 import { needsDecoding } from '../mime/transfer/encodings.js';
@@ -41,14 +41,14 @@ export function decompress(source: Part | Source, options: { maxBytes?: number |
   const maxBytes = readLimit(source, options);
   if (isPart(source) && !source.headers.has('content-encoding')) return source;
   const input = source instanceof PartBase ? inputOfPart(source) : inputOfSource(source);
-  const { head, replayable, release, declaredLength, encoding = 'binary' } = input;
+  const { head, replayable, release, encoding = 'binary' } = input;
   const { layers, codingsLeft } = layersOf(head.headers.getAll('content-encoding'));
   if (layers.length > MOST_LAYERS) {
     release?.();
     throw new MimeError('limit-exceeded', `The Content-Encoding has more than ${MOST_LAYERS} compressions.`);
   }
   // What `fetch` has undone may be a compressed file, which must stay one.
-  const plan = { layers: head.contentEncoding ? layers : [], maxBytes, declaredLength };
+  const plan = { layers: head.contentEncoding ? layers : [], maxBytes, declaredLength: input.declaredLength };
   const content: ByteSource = {
     size: undefined,
     chunks: undefined,
@@ -93,18 +93,17 @@ function inputOfPart(part: PartBase): Input {
 }
 
 function inputOfSource(source: unknown): Input {
-  const { chunks, headers, hidesCoding, isDecompressed } = openSource(source);
-  const state = new ReadState({}, TREE_LIMITS, undefined);
-  state.bare = true;
-  state.isDecompressed = isDecompressed === true;
-  const transport = new TransportHeaders(headers ?? SAVED_MESSAGE, state);
-  const head = transport.head();
+  const opened = openSource(source);
+  const { chunks, headers = SAVED_MESSAGE, hidesCoding } = opened;
+  const state = new ReadState({ options: {}, limits: TREE_LIMITS }, { ...opened, headers });
+  const fields = transportFields(headers, state);
+  const head = bareBodyHead(fields, state);
   let isTaken = false;
   return {
     head,
     replayable: false,
     encoding: head.bodyEncoding,
-    declaredLength: hidesCoding ? undefined : transport.facts.length,
+    declaredLength: hidesCoding ? undefined : declaredLength(fields),
     open() {
       if (isTaken) throw usedUp();
       isTaken = true;

@@ -1,15 +1,13 @@
-import { encodeUtf8 } from '#platform';
 import { ByteList } from '../../mime/bytes/byte-list.js';
 import { concat } from '../../mime/bytes/bytes.js';
 import { resolveCharset, UTF_8 } from '../../mime/charsets/charsets.js';
-import { FORM } from '../../mime/model/dialect.js';
+import { ENTITY_BYTES, type MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
 import type { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
-import type { Scanner, Sink } from '../../mime/read/events.js';
-import { gatherLimits, type Limits, type ReadOptions, TREE_LIMITS } from '../../mime/read/options.js';
-import { ReadLoop } from '../../mime/read/read-loop.js';
-import { type Profile, ReadState } from '../../mime/read/read-state.js';
-import { TreeBuilder } from '../../mime/read/tree/tree-builder.js';
+import type { ChunkSink, Sink } from '../../mime/read/events.js';
+import { TREE_LIMITS } from '../../mime/read/options.js';
+import type { Profile, ReadState } from '../../mime/read/read-state.js';
+import { readTreeSync } from '../../mime/read/tree/parse.js';
 import { FORM_PROFILE } from '../profile.js';
 import { AMPERSAND, URL_ENCODED } from './scanner.js';
 import { splitPairs } from './split-pairs.js';
@@ -26,33 +24,31 @@ export interface TextFields {
   readonly pairs: readonly string[];
   /** The charset parameter of its Content-Type. */
   readonly label: string | undefined;
+  /** That of the read, which has counted the fields as if their entities were built. */
+  readonly budget: MemoryBudget;
 }
 
 /** Every string is a slice of the whole text, and may keep it alive. */
 const LONGEST_BODY = 256 * 1024;
-/** More than the tree builder counts for the objects of one field, and for each byte of a name. */
-const FIELD_BYTES = 4096;
-const BYTE_WEIGHT = 8;
 
-/** Follows a body as it arrives, to tell that it is within every limit. */
-class LimitTally {
-  readonly #limits: Limits;
+/** Follows a body as it arrives, to tell that no limit is in reach. */
+class LimitWatch {
+  readonly #state: ReadState;
   readonly #longestPair: number;
   #size = 0;
   #pairs = 1;
   #pairLength = 0;
 
-  constructor({ limits, options }: ReadState) {
-    const longestName = options.limits?.maxHeaderBytes ?? FORM.maxHeaderBytes ?? limits.maxHeaderBytes;
-    this.#limits = limits;
-    this.#longestPair = Math.min(longestName, limits.maxFieldBytes, limits.maxPartBytes);
+  constructor(root: ParsedHead, state: ReadState) {
+    const { maxFieldBytes, maxPartBytes } = state.limits;
+    this.#state = state;
+    this.#longestPair = Math.min(state.headerLimit(root), maxFieldBytes, maxPartBytes);
   }
 
   /** False once a limit is in reach. */
   add(chunk: Uint8Array): boolean {
-    const { maxTotalBytes, maxParts, maxDepth, maxMemoryBytes } = this.#limits;
-    const size = (this.#size += chunk.length);
-    if (size > LONGEST_BODY || size > maxTotalBytes) return false;
+    const { limits, budget } = this.#state;
+    if ((this.#size += chunk.length) > LONGEST_BODY) return false;
     let start = -this.#pairLength;
     for (let at = 0; at < chunk.length; at++) {
       if (chunk[at] !== AMPERSAND) continue;
@@ -61,38 +57,32 @@ class LimitTally {
       this.#pairs++;
     }
     this.#pairLength = chunk.length - start;
-    const memory = (this.#pairs + 1) * FIELD_BYTES + size * BYTE_WEIGHT;
     return (
       this.#pairLength <= this.#longestPair &&
-      this.#pairs <= maxParts &&
-      maxDepth > 0 &&
-      memory <= maxMemoryBytes
+      this.#pairs <= limits.maxParts &&
+      limits.maxDepth > 0 &&
+      weightOf(this.#pairs, this.#size) <= budget.left
     );
   }
 }
 
-/** The fields of a body that is in memory, and that the caller says is urlencoded. It needs no read loop. */
-export function fieldsInMemory(source: unknown, options: ReadOptions): TextFields | undefined {
-  if (options.contentType !== URL_ENCODED || options.signal !== undefined || options.onProgress !== undefined)
-    return undefined;
-  const body = typeof source === 'string' && source.length <= LONGEST_BODY ? encodeUtf8(source) : source;
-  if (!(body instanceof Uint8Array)) return undefined;
-  const state = new ReadState(gatherLimits(options), TREE_LIMITS, FORM_PROFILE);
-  const pairs = new LimitTally(state).add(body) ? splitPairs(body) : undefined;
-  return pairs && { pairs, label: undefined };
+/** No less than the tree builder would count for these pairs. */
+function weightOf(pairs: number, bytes: number): number {
+  return pairs * ENTITY_BYTES + 2 * bytes;
 }
 
 /** The form profile for one read, which keeps a usual urlencoded body from the tree and has it in `fields`. */
 export class FieldCollector implements Profile {
+  readonly rules = FORM_PROFILE.rules;
   fields: TextFields | undefined;
 
-  inspect(head: ParsedHead, state: ReadState, sink: Sink): Scanner | undefined {
+  inspect(head: ParsedHead, state: ReadState, sink: Sink): ChunkSink | undefined {
     const scanner = FORM_PROFILE.inspect(head, state, sink);
     if (!scanner || (head.label !== undefined && resolveCharset(head.label) !== UTF_8)) return scanner;
-    return this.#holdBack(scanner, new LimitTally(state), head.label);
+    return this.#holdBack(scanner, new LimitWatch(head, state), head);
   }
 
-  #holdBack(scanner: Scanner, tally: LimitTally, label: string | undefined): Scanner {
+  #holdBack(scanner: ChunkSink, watch: LimitWatch, { label, budget }: ParsedHead): ChunkSink {
     let held: ByteList | undefined = new ByteList();
     const handOver = (): void => {
       for (const chunk of held?.chunks ?? []) scanner.write(chunk);
@@ -100,14 +90,15 @@ export class FieldCollector implements Profile {
     };
     return {
       write(chunk) {
-        if (held && !tally.add(chunk)) handOver();
+        if (held && !watch.add(chunk)) handOver();
         if (held) held.push(chunk);
         else scanner.write(chunk);
       },
       end: () => {
         const pairs = held && splitPairs(concat(held.chunks));
-        if (pairs) {
-          this.fields = { pairs, label };
+        if (held && pairs) {
+          budget.take(weightOf(pairs.length / 2, held.size));
+          this.fields = { pairs, label, budget };
         } else {
           handOver();
           scanner.end();
@@ -129,9 +120,5 @@ export function treeOf({ pairs, label }: TextFields): Entity {
     contentType,
     limits: { maxParts: Infinity, maxHeaderBytes: Infinity, maxMemoryBytes: Infinity },
   };
-  const loop = new ReadLoop({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE });
-  const builder = new TreeBuilder(loop.state, undefined);
-  loop.start(builder);
-  while (!loop.done) loop.step(Infinity);
-  return builder.root as Entity;
+  return readTreeSync({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE });
 }

@@ -6,7 +6,7 @@ import { simpleDescription } from '../../mime/headers/description.js';
 import type { Field } from '../../mime/headers/fields.js';
 import { dispositionField } from '../../mime/headers/parameter-field.js';
 import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
-import type { Scanner, Sink } from '../../mime/read/events.js';
+import type { ChunkSink, Sink } from '../../mime/read/events.js';
 import type { ReadState } from '../../mime/read/read-state.js';
 import { formCharsetScanner } from '../../mime/read/tokenizer/structure.js';
 
@@ -17,7 +17,7 @@ export const PERCENT = 0x25;
 export const PLUS = 0x2b;
 
 /** Reads `name=value&…` as it arrives, and tells the sink of each pair as if it were a form's part. */
-export class UrlEncodedScanner implements Scanner {
+export class UrlEncodedScanner implements ChunkSink {
   readonly #root: ParsedHead;
   readonly #state: ReadState;
   readonly #sink: Sink;
@@ -27,7 +27,7 @@ export class UrlEncodedScanner implements Scanner {
   /** The unescaped name so far, until its pair opens. */
   #name = '';
   #field: ParsedHead | undefined;
-  #charsetScanner: Scanner | undefined;
+  #charsetScanner: ChunkSink | undefined;
   #size = 0;
   /** An escape that the chunk's end has cut. */
   #held: Uint8Array = NO_BYTES;

@@ -8,10 +8,11 @@ import type { Body } from '../../mime/model/body.js';
 import { BuiltHead } from '../../mime/model/built-head.js';
 import { PartBase } from '../../mime/model/part-base.js';
 import type { Part } from '../../mime/model/part.js';
-import { releaseSource, type Source } from '../../mime/read/input/source.js';
-import { type Limits, type ReadOptions, resolveLimits, STREAM_LIMITS } from '../../mime/read/options.js';
-import { limitExceeded } from '../conversion.js';
-import { checkedOptions, SourceReader } from '../source-reader.js';
+import { ChunkPump } from '../../mime/read/input/chunk-pump.js';
+import { openSource, releaseSource, type Source } from '../../mime/read/input/source.js';
+import { type Limits, type ReadOptions, STREAM_LIMITS } from '../../mime/read/options.js';
+import { endOfStep } from '../../mime/read/read-loop.js';
+import { limitExceeded, settingsFor } from '../conversion.js';
 import { type MboxEvent, type MessageStart, Splitter } from './splitter.js';
 import { Window } from './window.js';
 
@@ -44,13 +45,14 @@ export async function hasSeveralMessages(source: Source, signal: AbortSignal | u
 
 class Mailbox implements AsyncIterableIterator<MboxMessage> {
   limits = STREAM_LIMITS;
+  inMemory = false;
   /** The message that may be read now. */
   current: MboxMessage | undefined;
   readonly #source: Source;
-  #options: ReadOptions;
+  readonly #options: ReadOptions;
   readonly #window = new Window();
   readonly #events = new Splitter(this.#window).events();
-  #reader: SourceReader | undefined;
+  #pump: ChunkPump | undefined;
   /** The start of the next message, once the content before it has ended. */
   #upcoming: MessageStart | undefined;
   #waiting: Promise<void> | undefined;
@@ -64,10 +66,6 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
     this.#options = options;
   }
 
-  get inMemory(): boolean {
-    return this.#reader?.inMemory ?? false;
-  }
-
   [Symbol.asyncIterator](): this {
     return this;
   }
@@ -76,7 +74,7 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
     if (this.#isClosed) return DONE;
     this.current = undefined;
     try {
-      this.#reader ??= this.#open();
+      if (!this.#pump) this.#open();
       for (let step = this.content(); step; step = this.content()) if ('then' in step) await step;
       const start = this.#upcoming;
       this.#upcoming = undefined;
@@ -93,7 +91,7 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
 
   return(): Promise<IteratorResult<MboxMessage>> {
     this.current = undefined;
-    if (this.#reader) this.#reader.release(passed('The message'));
+    if (this.#pump) this.#pump.release(passed('The message'));
     else if (!this.#isClosed) releaseSource(this.#source);
     this.#isClosed = true;
     return Promise.resolve(DONE);
@@ -107,37 +105,36 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
     if (this.#upcoming || this.#isExhausted) return undefined;
     const step: IteratorResult<MboxEvent, void> = this.#events.next();
     if (step.done) this.#isExhausted = true;
-    else if (!step.value) return (this.#waiting = this.#fill());
+    else if (!step.value) return this.#fill();
     else if ('offset' in step.value) this.#upcoming = step.value;
     else return step.value;
     return undefined;
   }
 
-  #open(): SourceReader {
-    this.#options = checkedOptions(this.#source, this.#options);
-    const reader = (this.#reader = new SourceReader(this.#source, this.#options.signal));
-    this.limits = resolveLimits(this.#options.limits, STREAM_LIMITS);
-    this.#checkTotal(reader.size ?? 0);
-    return reader;
-  }
-
-  async #fill(): Promise<void> {
+  #open(): void {
+    const { options, limits } = settingsFor(this.#source, this.#options, STREAM_LIMITS);
+    const { chunks, size, inMemory } = openSource(this.#source);
     const window = this.#window;
-    try {
-      const chunk = (await this.#reader?.next())?.value;
-      if (chunk) window.add(chunk);
-      else window.hasEnded = true;
-      this.#checkTotal(window.end);
-      if (chunk) this.#options.onProgress?.({ bytes: window.end, total: this.#reader?.size });
-    } catch (error) {
-      this.#failure = { error };
-      this.#reader?.release();
-    }
-    this.#waiting = undefined;
+    this.limits = limits;
+    this.inMemory = inMemory;
+    this.#pump = new ChunkPump(chunks, options, limits.maxTotalBytes);
+    this.#pump.expect(size);
+    this.#pump.pipeTo({ write: (chunk) => window.add(chunk), end: () => void (window.hasEnded = true) });
   }
 
-  #checkTotal(bytes: number): void {
-    if (bytes > this.limits.maxTotalBytes) throw limitExceeded('The mailbox', 'maxTotalBytes', this.limits);
+  /** Takes the source's next chunk. A failure is kept, for whoever asks for content next. */
+  #fill(): Promise<void> {
+    const pump = this.#pump as ChunkPump;
+    const step = async (): Promise<void> => {
+      if (!pump.step(Infinity)) await endOfStep(pump);
+    };
+    const fail = (error: unknown): void => {
+      this.#failure = { error };
+      pump.release();
+    };
+    return (this.#waiting = step()
+      .catch(fail)
+      .then(() => (this.#waiting = undefined)));
   }
 
   #defectsOf({ defects }: MessageStart): Defect[] {

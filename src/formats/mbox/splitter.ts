@@ -1,18 +1,24 @@
 import { fromBinary, indexOfBytes } from '#platform';
 import { CR, LF } from '../../mime/bytes/bytes.js';
+import { startsAs } from '../../mime/bytes/signatures.js';
 import type { DefectCode } from '../../mime/defects.js';
 import { MimeError } from '../../mime/errors.js';
-import { formatOf, SIGNATURE_BYTES } from '../detect.js';
-import { hasDate, isFirstSeparator, isSeparator, isUncounted, LONGEST_SEPARATOR } from './separator.js';
+import {
+  hasDate,
+  isFirstSeparator,
+  isSeparator,
+  LONGEST_SEPARATOR,
+  NEXT_LINE_BYTES,
+} from '../../mime/read/input/mbox-separator.js';
+import { SIGNATURE_BYTES } from '../detect.js';
+import { isUncounted } from './marks.js';
 import type { Window } from './window.js';
 
 const FROM = /* @__PURE__ */ fromBinary('From ');
 const LINE_FROM = /* @__PURE__ */ fromBinary('\nFrom ');
-/** How gzip, ZIP and .pst files start. One of them may well hold a From line somewhere. */
-const ARCHIVES = ['\x1f\x8b', 'PK\x03\x04', '!BDN'];
+/** Such a file may well hold a From line somewhere. */
+const OTHER_FILES = ['compound-file', 'tnef', 'emlx', 'cms', 'gzip', 'zip', 'pst'] as const;
 const QUOTE = 0x3e;
-/** Enough of the line after a separator to see a field's name. */
-const NEXT_LINE_BYTES = 128;
 /** How far ahead a Content-Length is checked. */
 const LONGEST_LOOK = 8 * 1024 * 1024;
 
@@ -57,11 +63,7 @@ export class Splitter {
     let hasSeparator = isFirstSeparator(line, next);
     if (hasSeparator) this.#expectsDate = hasDate(line);
     else if (!/^[a-z][\w-]*[ \t]*:/i.test(start)) {
-      if (
-        (formatOf(fromBinary(start)) ?? 'mbox') !== 'mbox' ||
-        ARCHIVES.some((signature) => start.startsWith(signature))
-      )
-        throw notMailbox();
+      if (OTHER_FILES.some((kind) => startsAs(kind, start))) throw notMailbox();
       for (const event of this.#message(false)) if (!event) yield;
       if (window.taken === window.end) throw notMailbox();
       hasSeparator = true;
@@ -200,10 +202,7 @@ export class Splitter {
     if (end - position > LONGEST_SEPARATOR) return false;
     const line = window.text(position, end);
     const next = window.text(end, end + NEXT_LINE_BYTES);
-    return (
-      line.startsWith('From ') &&
-      isSeparator(line, { followsBlankLine, next, expectsDate: this.#expectsDate })
-    );
+    return isSeparator(line, { followsBlankLine, next, expectsDate: this.#expectsDate });
   }
 
   /** The blank line before a separator belongs to the mailbox, unless the message's own length counts it. */

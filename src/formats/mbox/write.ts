@@ -12,7 +12,7 @@ import { Entity } from '../../mime/model/entity.js';
 import { isPart, type Part } from '../../mime/model/part.js';
 import { type Payload, PiecesPayload } from '../../mime/write/emit/payload.js';
 import { serializeMessage } from '../../mime/write/serialize.js';
-import { UNCOUNTED_MARK } from './separator.js';
+import { UNCOUNTED_MARK } from './marks.js';
 
 /** How much of a message is searched for the sender and the date of its From line. */
 const HEADER_BYTES = 64 * 1024;

@@ -51,7 +51,7 @@ export function readBodies({ properties, file }: MapiMessage, hasText: boolean):
   for (const property of ['body', 'html'] as const) {
     const size = properties.bytes(property)?.length ?? 0;
     conversion.checkSize('A body', properties.typeOf(property) === TYPE.unicode ? size >> 1 : size);
-    conversion.hold(2 * size);
+    conversion.budget.take(2 * size);
   }
   const text = properties.text('body') ?? properties.text('reportText');
   const html = readHtml(properties);
@@ -60,7 +60,7 @@ export function readBodies({ properties, file }: MapiMessage, hasText: boolean):
   if (!rtf) return { text, html, rtf };
 
   // The RTF itself, and what is made of it.
-  conversion.hold(3 * rtf.size);
+  conversion.budget.take(3 * rtf.size);
   const origin = originOf(rtf.bytes(RTF_HEADER_BYTES));
   if (origin === 'html')
     return {

@@ -87,7 +87,7 @@ export class CompoundFile {
         continue;
       }
       this.#listed[id] = 1;
-      this.#file.conversion.hold(ENTRY_BYTES);
+      this.#file.conversion.budget.take(ENTRY_BYTES);
       const name = this.#names.slice(at / 2, (at + Math.min(uint16(directory, at + 64), 64) - 2) >> 1);
       entries.push({ name, isStorage: type === ENTRY_TYPE.storage, at });
       pending.push(uint32(directory, at + 68), uint32(directory, at + 72));
@@ -133,7 +133,7 @@ export class CompoundFile {
     if (end > start) runs.push(view(bytes, start, end));
     const isWhole = wanted === undefined ? sector === END_OF_CHAIN || end === bytes.length : total === wanted;
     if (!isWhole) this.#file.isDamaged = true;
-    if (runs.length > 1) this.#file.conversion.hold(total);
+    if (runs.length > 1) this.#file.conversion.budget.take(total);
     return concat(runs);
   }
 }

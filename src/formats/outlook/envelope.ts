@@ -2,6 +2,7 @@ import { formatDate } from '../../mail/fields/dates.js';
 import { hexEscape, utf8Binary } from '../../mime/bytes/bytes.js';
 import { type Field, splitFields } from '../../mime/headers/fields.js';
 import { newField } from '../../mime/headers/headers.js';
+import { weightOfBlock } from '../../mime/model/parsed/weight.js';
 import { envelopeOf } from '../converted-entity.js';
 import { decodeAnsi, decodeUtf16 } from './code-pages.js';
 import { type MapiMessage, oneLine, type Properties, type Property, uint16, uint32 } from './properties.js';
@@ -41,6 +42,7 @@ export function readEnvelope(message: MapiMessage): Field[] {
   const { properties, file } = message;
   const block = properties.text('transportHeaders') ?? '';
   file.conversion.checkHeaderSize(block.length);
+  file.conversion.budget.take(weightOfBlock(block));
   const fields = transportFields(block);
   const present = new Set(fields.map(({ name, value }) => (value === '' ? '' : name.toLowerCase())));
   let size = block.length;

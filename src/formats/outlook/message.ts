@@ -124,7 +124,7 @@ async function carriedText(text: Entity, conversion: Conversion): Promise<string
   const { replayable, size = 0 } = text.body.content;
   if (!replayable) return undefined;
   // Each winmail.dat of a mail is compared with the text, so each counts it.
-  conversion.hold(size);
+  conversion.budget.take(size);
   return letters(await text.text());
 }
 

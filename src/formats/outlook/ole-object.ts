@@ -112,7 +112,7 @@ function writeCompoundFile(nodes: readonly Node[], compound: CompoundFile, file:
   const difat = sectors.allocate(difatCount * SECTOR_BYTES, DIFAT_SECTOR);
 
   const offsetOf = (sector: number): number => (sector + 1) * SECTOR_BYTES;
-  file.conversion.hold(offsetOf(sectors.table.length));
+  file.conversion.budget.take(offsetOf(sectors.table.length));
   const output = new Uint8Array(offsetOf(sectors.table.length));
   const data = new DataView(output.buffer);
   /** Writes `count` numbers, of which those beyond `values` stand for none. */

@@ -1,12 +1,14 @@
 import { encodeBase64, withinStringLimit } from '#platform';
 import { checkOptions, checkText, invalidArgument } from '../../mime/arguments.js';
+import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { placeParts } from '../read/body-choice.js';
+import { pagesOf } from '../read/content.js';
+import { countLoading } from '../read/loading.js';
 import { TextBuilder } from '../read/long-text.js';
-import { MemoryTally } from '../read/memory-tally.js';
 import { checkMail, type Mail } from '../read/parse.js';
 import { escapeLink } from './escape.js';
-import { pagesOf, Resources } from './resources.js';
+import { Resources } from './resources.js';
 
 /** Options of `inlineHtml`. */
 export interface InlineHtmlOptions {
@@ -24,21 +26,22 @@ export async function inlineHtml(mail: Mail, options: InlineHtmlOptions = {}): P
   if (options.url !== undefined && typeof options.url !== 'function') {
     throw invalidArgument('The option url must be a function.');
   }
-  const { root, html, inline } = mail;
+  const { root, html } = mail;
   checkText('mail.html', html);
   if (html === undefined) return undefined;
   const places = placeParts(root);
-  const memory = new MemoryTally(root);
+  const pages = await pagesOf(html, places, root.head.budgetForCall());
+  const budget = root.head.budgetForCall();
   const urls = new Map<Entity, string>();
   const result = new TextBuilder();
   let copied = 0;
-  for (const [link, resource] of new Resources(root, places).linksIn(html, pagesOf(inline, html, places))) {
+  for (const [link, resource] of new Resources(root, places).linksIn(html, pages)) {
     const url =
-      urls.get(resource) ?? (await (options.url ? options.url(resource) : dataUrl(resource, memory)));
+      urls.get(resource) ?? (await (options.url ? options.url(resource) : dataUrl(resource, budget)));
     if (typeof url !== 'string') throw invalidArgument('The option url must give a string.');
     urls.set(resource, url);
     // Each link repeats its picture, so a small mail can ask for a huge result.
-    memory.add(url.length);
+    budget.take(url.length);
     result.add(html.slice(copied, link.start));
     result.add(escapeLink(url, link));
     copied = link.end;
@@ -47,11 +50,11 @@ export async function inlineHtml(mail: Mail, options: InlineHtmlOptions = {}): P
   return result.toString();
 }
 
-async function dataUrl(resource: Entity, memory: MemoryTally): Promise<string> {
+async function dataUrl(resource: Entity, budget: MemoryBudget): Promise<string> {
   const { mediaType, charset = '' } = resource;
   const type = PLAIN_LABEL.test(mediaType) ? mediaType : 'application/octet-stream';
   const label = type.startsWith('text/') && PLAIN_LABEL.test(charset) ? `;charset=${charset}` : '';
-  memory.admit(resource);
+  countLoading(resource, budget);
   const bytes = await resource.sharedBytes();
   return withinStringLimit(() => `data:${type}${label};base64,${encodeBase64(bytes, 0, bytes.length)}`);
 }

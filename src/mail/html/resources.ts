@@ -19,25 +19,6 @@ interface Resolvers {
   readonly withoutCase: LinkResolver;
 }
 
-/** By a mail's list of inline parts, which lives as long as the mail does and stays with a copy of it. */
-const JOINED_PAGES = /* @__PURE__ */ new WeakMap<
-  readonly Entity[],
-  { html: string; pages: readonly Page[] }
->();
-
-/** Remembers how the HTML of a mail was joined from several parts. */
-export function notePages(inline: readonly Entity[], html: string, pages: readonly Page[]): void {
-  if (pages[0]?.length !== html.length) JOINED_PAGES.set(inline, { html, pages });
-}
-
-/** HTML that a caller has changed since, with a sanitizer for instance, counts as all from the first part. */
-export function pagesOf(inline: readonly Entity[], html: string, places: readonly Placed[]): readonly Page[] {
-  const joined = JOINED_PAGES.get(inline);
-  return joined?.html === html
-    ? joined.pages
-    : [{ place: places.find(isPage), start: 0, length: html.length }];
-}
-
 /** The parts of a mail that its HTML can link to. */
 export class Resources {
   readonly #root: Entity;

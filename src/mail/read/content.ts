@@ -1,11 +1,12 @@
 import { SPACE } from '../../mime/bytes/bytes.js';
+import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { escapeText } from '../html/escape.js';
-import { isPage, notePages, type Page, Resources } from '../html/resources.js';
+import { isPage, type Page, Resources } from '../html/resources.js';
 import { HTML, type Placed, placeParts, TEXT } from './body-choice.js';
 import { unflow } from './flowed.js';
+import { loadText } from './loading.js';
 import { inSlices, TextBuilder, withLf } from './long-text.js';
-import { MemoryTally } from './memory-tally.js';
 
 /** A mail's leaves, sorted by what they are to a reader. */
 export interface MailContent {
@@ -15,46 +16,58 @@ export interface MailContent {
   inline: Entity[];
 }
 
+/** The body of a mail, joined from the parts that are shown. */
+interface MailBody extends Pick<MailContent, 'text' | 'html'> {
+  /** Which stretch of `html` came from which part. */
+  readonly pages: readonly Page[];
+}
+
 export async function readContent(root: Entity): Promise<MailContent> {
-  const memory = new MemoryTally(root);
   const places = placeParts(root);
+  const { text, html, pages } = await joinBody(places, root.head.budgetForCall());
+  const others: Entity[] = [];
+  for (const { entity, shownIn } of places)
+    if (shownIn === 0 && (entity.kind !== 'multipart' || (await hasContent(entity)))) others.push(entity);
+  if (html === undefined || others.length === 0) return { text, html, attachments: others, inline: [] };
+  // The disposition cannot tell what is inline. QUIRK: Apple Mail calls a PDF so, and Gmail a pictured logo an attachment.
+  const linked = new Set<Entity>();
+  for (const [, resource] of new Resources(root, places).linksIn(html, pages)) linked.add(resource);
+  const attachments = others.filter((entity) => !linked.has(entity));
+  return { text, html, attachments, inline: others.filter((entity) => linked.has(entity)) };
+}
+
+/**
+ * Which stretch of a mail's HTML came from which part. HTML that a caller has changed since it was read, with a
+ * sanitizer for instance, counts as all from the first part.
+ */
+export async function pagesOf(
+  html: string,
+  places: readonly Placed[],
+  budget: MemoryBudget,
+): Promise<readonly Page[]> {
+  const shown = places.filter(({ shownIn }) => shownIn & HTML);
+  const joined = shown.length > 1 ? await joinBody(shown, budget) : undefined;
+  return joined?.html === html
+    ? joined.pages
+    : [{ place: shown.find(isPage), start: 0, length: html.length }];
+}
+
+async function joinBody(places: readonly Placed[], budget: MemoryBudget): Promise<MailBody> {
   const text = new BodyText();
   const html = new BodyText();
   const pages: Page[] = [];
-  const others: Entity[] = [];
   for (const place of places) {
     const { entity, shownIn } = place;
-    if (shownIn === 0) {
-      if (entity.kind !== 'multipart' || (await hasContent(entity))) others.push(entity);
-      continue;
-    }
+    if (shownIn === 0) continue;
     const piece = asShown(
       entity,
-      entity.body.content.chunks ? entity.textSync() : await memory.loadText(entity),
+      entity.body.content.chunks ? entity.textSync() : await loadText(entity, budget),
     );
     if (shownIn & TEXT) text.add(piece);
     if (isPage(place)) pages.push({ place, start: html.add(piece), length: piece.length });
-    else if (shownIn & HTML) html.add(asHtml(piece, memory));
+    else if (shownIn & HTML) html.add(asHtml(piece, budget));
   }
-  const content: MailContent = { text: text.join(), html: html.join(), attachments: others, inline: [] };
-  if (content.html !== undefined && others.length > 0)
-    sortOutInline(content, content.html, pages, root, places);
-  return content;
-}
-
-/** The disposition cannot tell: Apple Mail calls a PDF inline, and Gmail a pictured logo an attachment. */
-function sortOutInline(
-  content: MailContent,
-  html: string,
-  pages: Page[],
-  root: Entity,
-  places: Placed[],
-): void {
-  const linked = new Set<Entity>();
-  for (const [, resource] of new Resources(root, places).linksIn(html, pages)) linked.add(resource);
-  content.inline = content.attachments.filter((entity) => linked.has(entity));
-  content.attachments = content.attachments.filter((entity) => !linked.has(entity));
-  notePages(content.inline, html, pages);
+  return { text: text.join(), html: html.join(), pages };
 }
 
 /** A multipart with no parts is an attachment only if it has content, as when its boundary is wrong. */
@@ -70,12 +83,12 @@ function asShown({ mediaType, parameters }: Entity, decoded: string): string {
 }
 
 /** Text that has no HTML twin, such as a mailing list's footer. Escaping can make it five times as long. */
-function asHtml(text: string, memory: MemoryTally): string {
+function asHtml(text: string, budget: MemoryBudget): string {
   if (!/\S/.test(text)) return '';
   const html = new TextBuilder();
   html.add('<div style="white-space: pre-wrap">');
   for (const slice of inSlices(text, escapeText)) {
-    memory.add(slice.length);
+    budget.take(slice.length);
     html.add(slice);
   }
   html.add('</div>');

@@ -1,6 +1,7 @@
-import { concat } from '../../mime/bytes/bytes.js';
+import { fromBinary } from '#platform';
 import { declaredCharset, SEARCHED_BYTES } from '../../mime/charsets/declared.js';
 import type { Entity } from '../../mime/model/entity.js';
+import { startOf } from '../../mime/model/glance.js';
 import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import { isPage } from '../html/resources.js';
 import { placeParts } from './body-choice.js';
@@ -15,18 +16,10 @@ export async function labelRawHeaders(root: Entity): Promise<void> {
   const label = root.head.headerCharset ?? (await declaredIn(places.find(isPage)?.entity));
   if (label === undefined) return;
   for (const { head } of [root, ...places.map(({ entity }) => entity)]) {
-    if (head instanceof ParsedHead && head.hasOwnDefect('non-utf-8-header')) head.borrowLabel(label);
+    if (head instanceof ParsedHead && head.hasOwnDefect('non-utf-8-header')) head.readHeadersIn(label);
   }
 }
 
 async function declaredIn(page: Entity | undefined): Promise<string | undefined> {
-  if (!page) return undefined;
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of page) {
-    chunks.push(chunk.subarray(0, SEARCHED_BYTES));
-    size += chunk.length;
-    if (size >= SEARCHED_BYTES) break;
-  }
-  return declaredCharset(concat(chunks), page.mediaType);
+  return page && declaredCharset(fromBinary(await startOf(page, SEARCHED_BYTES)), page.mediaType);
 }

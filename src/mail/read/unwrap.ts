@@ -1,5 +1,5 @@
-import { binaryOf, concat } from '../../mime/bytes/bytes.js';
 import type { Entity } from '../../mime/model/entity.js';
+import { startOf } from '../../mime/model/glance.js';
 import type { ReadOptions } from '../../mime/read/options.js';
 import { parse } from '../../mime/read/tree/parse.js';
 
@@ -38,20 +38,9 @@ async function parseIfMail(file: Entity, options: ReadOptions): Promise<Entity> 
   // A stream that can be read once has nothing to spare for a look.
   if (!file.body.content.replayable)
     return file.mediaType.startsWith('text/') ? file : parseContent(file, options);
-  if (!MESSAGE_START.test(await readStart(file, SNIFFED_BYTES))) return file;
+  if (!MESSAGE_START.test(await startOf(file, SNIFFED_BYTES))) return file;
   const inner = await parseContent(file, options);
   if (hasMailFields(inner)) return inner;
   await inner.dispose();
   return file;
-}
-
-/** Up to `length` bytes of an entity's content, as a binary string. */
-export async function readStart(entity: Entity, length: number): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let left = length;
-  for await (const chunk of entity) {
-    chunks.push(chunk.subarray(0, left));
-    if ((left -= chunk.length) <= 0) break;
-  }
-  return binaryOf(concat(chunks));
 }

@@ -1,8 +1,9 @@
 import { utf8Binary } from '../../mime/bytes/bytes.js';
 import { headersOf, type MimeHeaders } from '../../mime/headers/headers.js';
+import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { withLf } from '../read/long-text.js';
-import { MemoryTally } from '../read/memory-tally.js';
+import { loadText } from '../read/loading.js';
 import { checkMail, type Mail } from '../read/parse.js';
 import { FIELD_BYTES, readReportFields, type ReportField, withoutInnerBase64 } from './field-lines.js';
 import { groupByRecipient } from './recipients.js';
@@ -39,16 +40,16 @@ const STATUS_LINE = /^(?:reporting-(?:mta|ua)|(?:final|original)-recipient|feedb
 /** The report that a mail is, or undefined for other mail. A report that is attached as a message is other mail. */
 export async function readReport(mail: Mail): Promise<Report | undefined> {
   checkMail('readReport', mail);
-  const memory = new MemoryTally(mail.root);
+  const budget = mail.root.head.budgetForCall();
   const { parts, declared } = survey(mail.root);
   const found =
-    (await labelledStatus(parts, memory)) ?? (declared && (await unlabelledStatus(parts, declared, memory)));
+    (await labelledStatus(parts, budget)) ?? (declared && (await unlabelledStatus(parts, declared, budget)));
   if (!found) return undefined;
   const { type, part, texts } = found;
   const fields = texts.flatMap((text) =>
-    readReportFields(withoutInnerBase64(utf8Binary(withLf(text))), () => memory.add(FIELD_BYTES)),
+    readReportFields(withoutInnerBase64(utf8Binary(withLf(text))), () => budget.take(FIELD_BYTES)),
   );
-  const original = await returnedHeaders(parts, part, memory);
+  const original = await returnedHeaders(parts, part, budget);
   return {
     type,
     ...(type === 'delivery-status' ? deliveryStatus(fields) : oneBlock(type, fields)),
@@ -81,7 +82,7 @@ function survey(root: Entity): { parts: Entity[]; declared: Report['type'] | und
 }
 
 /** Some servers give each recipient a status part, or their prose the same type, so all of one type are read. */
-async function labelledStatus(parts: Entity[], memory: MemoryTally): Promise<Status | undefined> {
+async function labelledStatus(parts: Entity[], budget: MemoryBudget): Promise<Status | undefined> {
   const typeOf = ({ mediaType }: Entity): Report['type'] | undefined =>
     reportType(/^(?:message|text)\/(.*)/.exec(mediaType)?.[1]);
   const first = parts.find(typeOf);
@@ -89,7 +90,7 @@ async function labelledStatus(parts: Entity[], memory: MemoryTally): Promise<Sta
   if (!type) return undefined;
   const texts: string[] = [];
   for (const part of parts)
-    if (typeOf(part) === type) texts.push(strayFields(part) + (await memory.loadText(part)));
+    if (typeOf(part) === type) texts.push(strayFields(part) + (await loadText(part, budget)));
   return { type, part: first, texts };
 }
 
@@ -107,11 +108,11 @@ function strayFields({ head, headers }: Entity): string {
 async function unlabelledStatus(
   parts: Entity[],
   type: Report['type'],
-  memory: MemoryTally,
+  budget: MemoryBudget,
 ): Promise<Status | undefined> {
   for (const part of parts) {
     if (part.kind !== 'multipart' && part.mediaType !== 'text/plain') continue;
-    const text = await memory.loadText(part);
+    const text = await loadText(part, budget);
     const start = text.search(STATUS_LINE);
     if (start < 0) continue;
     const end = text.indexOf('\n--', start);

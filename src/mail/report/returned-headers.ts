@@ -1,9 +1,10 @@
 import { splitFields } from '../../mime/headers/fields.js';
 import { headersOf, type MimeHeaders } from '../../mime/headers/headers.js';
+import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
+import { startOf } from '../../mime/model/glance.js';
 import { selectFields } from '../fields/select.js';
-import type { MemoryTally } from '../read/memory-tally.js';
-import { hasMailFields, isMessageType, readStart } from '../read/unwrap.js';
+import { hasMailFields, isMessageType } from '../read/unwrap.js';
 import { FIELD_BYTES } from './field-lines.js';
 
 /** As for any header block, by default. */
@@ -15,7 +16,7 @@ const LEAD = /^\s*(?:>?From [^\n]*\n)?/;
 export async function returnedHeaders(
   parts: Entity[],
   status: Entity,
-  memory: MemoryTally,
+  budget: MemoryBudget,
 ): Promise<MimeHeaders | undefined> {
   const later = parts.slice(parts.indexOf(status) + 1);
   const isMessage = (part: Entity): boolean => part.kind === 'message' || isMessageType(part);
@@ -29,14 +30,14 @@ export async function returnedHeaders(
   if (hasMailFields(returned) && !returned.head.wasMessage) {
     return selectFields(returned.headers, (name) => !/^content-/i.test(name));
   }
-  const headers = await leadingHeaders(returned, memory);
+  const headers = await leadingHeaders(returned, budget);
   return (labelled ? headers.fields.length > 0 : hasMailFields({ headers })) ? headers : undefined;
 }
 
-async function leadingHeaders(part: Entity, memory: MemoryTally): Promise<MimeHeaders> {
-  const block = await readStart(part, LONGEST_BLOCK);
+async function leadingHeaders(part: Entity, budget: MemoryBudget): Promise<MimeHeaders> {
+  const block = await startOf(part, LONGEST_BLOCK, (code, at) => part.head.reportContent(code, at));
   const fields = splitFields(block, LEAD.exec(block)?.[0].length ?? 0);
-  memory.add(block.length + FIELD_BYTES * fields.length);
+  budget.take(block.length + FIELD_BYTES * fields.length);
   return headersOf(
     fields.filter(({ name }) => name !== ''),
     part.head.headerCharset,

@@ -8,7 +8,7 @@ import { parseSync } from '../../mime/read/tree/parse.js';
 import { crlfEncoder } from '../../mime/transfer/line-ends.js';
 import { hasChildrenAsRead } from '../../mime/write/plan/body-plan.js';
 import { serializeMessage } from '../../mime/write/serialize.js';
-import { MemoryTally } from '../read/memory-tally.js';
+import { countLoading } from '../read/loading.js';
 
 /** What a verifier needs of a multipart/signed. */
 export interface SignedContent {
@@ -46,9 +46,9 @@ export async function readSigned(entity: Entity): Promise<SignedContent> {
       `A multipart/signed has two parts, and this one has ${children.length}.`,
     );
   }
-  const memory = new MemoryTally(entity);
-  memory.admit(signature);
-  if (content.body.original) memory.admit(content);
+  const budget = entity.head.budgetForCall();
+  countLoading(signature, budget);
+  if (content.body.original) countLoading(content, budget);
   // What a receiver would get is what counts, so an edit breaks the signature here as well.
   const [sent = content] = isAsRead(content) ? children : (await asReceived(entity)).children;
   const bytes = await canonicalBytes(sent);

@@ -1,5 +1,6 @@
 import { toBinary } from '#platform';
 import { has, isWebStream } from '../bytes/chunk-reader.js';
+import { type FileKind, SHORT_SIGNATURE_BYTES, startsAs } from '../bytes/signatures.js';
 
 /** One way of compressing that Content-Encoding can name. */
 export interface Compression {
@@ -17,11 +18,32 @@ export interface Compression {
 export const COMPRESSION_SAMPLE_BYTES = 256;
 
 const COMPRESSIONS: readonly Compression[] = [
-  { coding: 'gzip', mediaType: 'application/gzip', extension: '.gz', hasSignature: isGzip },
-  { coding: 'deflate', mediaType: 'application/zlib', extension: '.zz', hasSignature: isZlib },
+  {
+    coding: 'gzip',
+    mediaType: 'application/gzip',
+    extension: '.gz',
+    hasSignature: (start) => hasStartOf('gzip', start),
+  },
+  // QUIRK: some servers send deflate with no header, so its absence proves nothing.
+  {
+    coding: 'deflate',
+    mediaType: 'application/zlib',
+    extension: '.zz',
+    hasSignature: (start) => hasStartOf('zlib', start) || undefined,
+  },
   { coding: 'br', mediaType: 'application/x-brotli', extension: '.br', hasSignature: () => undefined },
-  { coding: 'zstd', mediaType: 'application/zstd', extension: '.zst', hasSignature: isZstd },
-  { coding: 'compress', mediaType: 'application/x-compress', extension: '.Z', hasSignature: isLzw },
+  {
+    coding: 'zstd',
+    mediaType: 'application/zstd',
+    extension: '.zst',
+    hasSignature: (start) => hasStartOf('zstd', start),
+  },
+  {
+    coding: 'compress',
+    mediaType: 'application/x-compress',
+    extension: '.Z',
+    hasSignature: (start) => hasStartOf('lzw', start),
+  },
 ];
 
 /* eslint-disable no-control-regex -- these tell binary data from text */
@@ -81,27 +103,6 @@ function startsAsText(start: Uint8Array): boolean {
   return UTF_16_MARK.test(sample) || !CONTROL_BYTE.test(sample);
 }
 
-/** RFC 1952 §2.3.1. */
-function isGzip(start: Uint8Array): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
-}
-
-/**
- * RFC 1950 §2.2, with the usual window and no dictionary. Other headers are also the start of text, such as "80".
- * QUIRK: some servers send deflate with no header, so its absence proves nothing.
- */
-function isZlib([method, flags]: Uint8Array): true | undefined {
-  return (method === 0x78 && (flags === 0x01 || flags === 0x9c || flags === 0xda)) || undefined;
-}
-
-/** RFC 8878 §3.1: a frame, or a skippable frame. */
-function isZstd(start: Uint8Array): boolean {
-  if (start.length < 4) return false;
-  const magic = new DataView(start.buffer, start.byteOffset).getUint32(0, true);
-  return magic === 0xfd2fb528 || magic >>> 4 === 0x184d2a5;
-}
-
-/** As the Unix program `compress` writes it. */
-function isLzw(start: Uint8Array): boolean {
-  return start[0] === 0x1f && start[1] === 0x9d;
+function hasStartOf(kind: FileKind, start: Uint8Array): boolean {
+  return startsAs(kind, toBinary(start, 0, Math.min(start.length, SHORT_SIGNATURE_BYTES)));
 }

@@ -1,10 +1,12 @@
 import { type Defect, type DefectCode, ignoreDefects } from '../defects.js';
+import { MimeError } from '../errors.js';
 import { describe, type Description, type FieldContext } from '../headers/description.js';
 import type { Field } from '../headers/fields.js';
 import { headersOf, type MimeHeaders } from '../headers/headers.js';
 import type { Spellings } from '../headers/parameter-scanner.js';
 import type { Codec } from '../transfer/codec.js';
 import { createDecoder } from '../transfer/encodings.js';
+import { MemoryBudget, type Spender } from './budget.js';
 import type { Dialect } from './dialect.js';
 
 export const NO_DEFECTS: readonly Defect[] = /* @__PURE__ */ Object.freeze([]);
@@ -25,16 +27,6 @@ export interface TextRules {
   readonly keepsMark: boolean;
 }
 
-/** What one read holds in memory, against its `maxMemoryBytes`. The errors name the entity that gave the account. */
-export interface MemoryAccount {
-  /** How many more bytes the read may hold. */
-  readonly left: number;
-  /** Throws unless `bytes` more would fit. For what is made on each call, and is then the caller's. */
-  check(bytes: number): void;
-  /** The same, and counts them from now on. For what the read's result keeps. */
-  hold(bytes: number): void;
-}
-
 /** Which parts of a built head's description are only defaults. */
 export interface BuiltDefaults {
   /** Whether the type is only the default for text, which a form leaves unsaid. */
@@ -49,11 +41,12 @@ export interface BuiltDefaults {
  * An entity's headers and what they say. Most callers want only the description, so the `MimeHeaders`
  * are made on request; from then on the description follows every edit to them.
  */
-export abstract class Head {
+export abstract class Head implements Spender {
   #description: Description;
   #headers: MimeHeaders | undefined;
   /** The revision of the headers that the description follows. */
   #described = 0;
+  #budget: MemoryBudget | undefined;
 
   constructor(description: Description) {
     this.#description = description;
@@ -142,9 +135,24 @@ export abstract class Head {
     return undefined;
   }
 
-  /** The memory of the read that it came from. Undefined for a head that was built, which has no limit. */
-  get memory(): MemoryAccount | undefined {
-    return undefined;
+  /** The budget of the read or conversion that it came from. Undefined for a head that a caller built. */
+  get budget(): MemoryBudget | undefined {
+    return this.#budget;
+  }
+
+  /** For a head that a conversion has built. */
+  drawOn(budget: MemoryBudget): void {
+    this.#budget = budget;
+  }
+
+  /** A budget for what one call makes of this entity. */
+  budgetForCall(): MemoryBudget {
+    return this.budget?.forCall(this) ?? new MemoryBudget(Infinity, this);
+  }
+
+  memoryError(limit: number): Error {
+    const message = `The result takes more memory than limits.maxMemoryBytes (${limit}). Raise the limit.`;
+    return new MimeError('limit-exceeded', message);
   }
 
   /** Undoes an encoding that `needsDecoding`, and records the damage that it meets as this entity's. */

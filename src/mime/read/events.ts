@@ -1,7 +1,7 @@
 import type { ParsedHead } from '../model/parsed/parsed-head.js';
 
 /** Takes bytes in chunks. */
-export interface Scanner {
+export interface ChunkSink {
   write(chunk: Uint8Array): void;
   end(): void;
 }

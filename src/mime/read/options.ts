@@ -1,6 +1,7 @@
-import { checkLimit } from '../arguments.js';
+import { checkLimit, checkOptions } from '../arguments.js';
 import { has } from '../bytes/chunk-reader.js';
 import type { Store } from '../bytes/store.js';
+import { requireCharset } from '../charsets/charsets.js';
 import { MimeError, quote } from '../errors.js';
 
 /** Each is a whole number, or `Infinity` for no limit. */
@@ -58,11 +59,25 @@ export const TREE_LIMITS: Limits = {
 };
 export const STREAM_LIMITS: Limits = { ...TREE_LIMITS, maxParts: Infinity };
 
+/** A caller's options, checked, and the limits that follow from them. */
+export interface ReadSettings {
+  readonly options: ReadOptions;
+  readonly limits: Limits;
+}
+
+export function readSettings(chosen: ReadOptions, defaults: Limits): ReadSettings {
+  checkOptions(chosen);
+  checkTypes(chosen);
+  if (chosen.charset !== undefined) requireCharset(chosen.charset);
+  const options = gatherLimits(chosen);
+  return { options, limits: resolveLimits(options.limits, defaults) };
+}
+
 /**
  * The options with every limit under `limits`. One that is given beside the options by mistake must not be
  * ignored, and where a limit is given in both places, the smaller holds.
  */
-export function gatherLimits<Options extends ReadOptions>(options: Options): Options {
+function gatherLimits(options: ReadOptions): ReadOptions {
   const beside = options as Partial<Limits>;
   let gathered = options;
   for (const key in beside) {
@@ -70,7 +85,6 @@ export function gatherLimits<Options extends ReadOptions>(options: Options): Opt
     const name = key as keyof Limits;
     const value = beside[name];
     if (value === undefined) continue;
-    checkOptions(options);
     const under = checkLimit(`limits.${name}`, options.limits?.[name] ?? Infinity);
     const limit = Math.min(checkLimit(`The option ${name}`, value), under);
     gathered = { ...gathered, [name]: undefined, limits: { ...gathered.limits, [name]: limit } };
@@ -78,7 +92,7 @@ export function gatherLimits<Options extends ReadOptions>(options: Options): Opt
   return gathered;
 }
 
-export function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Limits): Limits {
+function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Limits): Limits {
   if (chosen === undefined) return defaults;
   const limits = { ...defaults };
   for (const [name, value] of Object.entries<number | undefined>(chosen)) {
@@ -94,10 +108,7 @@ export function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Lim
 }
 
 /** Callers in plain JavaScript have no compiler to tell them. */
-export function checkOptions(options: ReadOptions): void {
-  if (typeof options !== 'object' || (options as unknown) === null) {
-    throw new MimeError('invalid-argument', 'The options must be an object, such as { contentType }.');
-  }
+function checkTypes(options: ReadOptions): void {
   const {
     contentType,
     charset,

@@ -1,16 +1,39 @@
-import { requireCharset } from '../charsets/charsets.js';
 import type { DefectCode } from '../defects.js';
-import type { ErrorCode, MimeError } from '../errors.js';
+import { type ErrorCode, MimeError } from '../errors.js';
+import { MemoryBudget, type Spender } from '../model/budget.js';
 import { type Dialect, HTTP, MAIL } from '../model/dialect.js';
 import type { ParsedHead, ReadContext } from '../model/parsed/parsed-head.js';
-import type { Scanner, Sink } from './events.js';
-import { checkOptions, type Limits, type ReadOptions, resolveLimits } from './options.js';
+import type { ChunkSink, Sink } from './events.js';
+import { type Limits, type ReadOptions, readSettings } from './options.js';
+import { GENERAL_RULES, type ReadRules } from './rules.js';
 
-/** The rules that a stricter format, such as a form, hands the tokenizer. */
+/** What a stricter format, such as a form, hands the tokenizer. */
 export interface Profile {
-  /** Sees each head before it opens, and throws to refuse it. May return a scanner that reads its body. */
-  inspect(head: ParsedHead, state: ReadState, sink: Sink): Scanner | undefined;
+  readonly rules: ReadRules;
+  /** Sees each head before it opens, and throws to refuse it. May return a parser of its own for the body. */
+  inspect?(head: ParsedHead, state: ReadState, sink: Sink): ChunkSink | undefined;
 }
+
+/** How a driver sets up a read. */
+export interface ReadSetup {
+  readonly options: ReadOptions;
+  /** The driver's defaults. */
+  readonly limits: Limits;
+  readonly profile?: Profile;
+  /** Given where this read is part of a larger one, such as a conversion. */
+  readonly budget?: MemoryBudget;
+}
+
+/** What a read needs to know of its source. */
+interface SourceFacts {
+  readonly headers?: unknown;
+  readonly inMemory: boolean;
+  readonly isDecompressed?: boolean;
+}
+
+const INPUT: Spender = {
+  memoryError: (limit) => new MimeError('limit-exceeded', limitMessage('The input', 'maxMemoryBytes', limit)),
+};
 
 /** A header block becomes one string, and every runtime allows a string of this length. */
 const LONGEST_HEADER = 2 ** 28 - 16;
@@ -33,33 +56,36 @@ export function limitMessage(subject: string, limit: keyof Limits, value: number
 /** The options and running totals of one read, shared by the messages embedded in it. */
 export class ReadState implements ReadContext {
   readonly options: ReadOptions;
-  readonly profile: Profile | undefined;
   readonly limits: Limits;
-  readonly strict: boolean;
+  readonly rules: ReadRules;
+  readonly profile: Profile | undefined;
+  readonly budget: MemoryBudget;
   readonly charset: string | undefined;
+  /** Whether the headers travel beside the body. */
+  readonly bare: boolean;
+  readonly isDecompressed: boolean;
+  /** Whether the input was in memory before the read. It is not once it is converted. */
+  inMemory: boolean;
   transcoded = false;
   repairs = 0;
-  /** Whether the headers travel beside the body. */
-  bare = false;
-  isDecompressed = false;
-  /** Whether the input was in memory before the read. */
-  inMemory = false;
   root: ParsedHead | undefined = undefined;
   /** The first head that was read from the input: the root's, unless that is a bare body. */
   firstHead: ParsedHead | undefined = undefined;
   /** Found before there is a root to hold them. */
   readonly earlyDefects: DefectCode[] = [];
   #parts = 0;
-  #memory = 0;
 
-  constructor(options: ReadOptions, defaults: Limits, profile: Profile | undefined) {
-    checkOptions(options);
-    if (options.charset !== undefined) requireCharset(options.charset);
+  constructor(setup: ReadSetup, source: SourceFacts) {
+    const { options, limits } = readSettings(setup.options, setup.limits);
     this.options = options;
-    this.profile = profile;
-    this.limits = resolveLimits(options.limits, defaults);
-    this.strict = options.strict ?? false;
+    this.limits = limits;
+    this.rules = setup.profile?.rules ?? GENERAL_RULES;
+    this.profile = setup.profile;
+    this.budget = setup.budget ?? new MemoryBudget(limits.maxMemoryBytes, INPUT);
     this.charset = options.charset;
+    this.bare = source.headers !== undefined || options.contentType !== undefined;
+    this.isDecompressed = source.isDecompressed === true;
+    this.inMemory = source.inMemory;
   }
 
   get dialect(): Dialect {
@@ -67,15 +93,12 @@ export class ReadState implements ReadContext {
   }
 
   refusalOf(code: DefectCode): ErrorCode | undefined {
-    // A proxy in front of the server may not see the same parts.
-    if (this.profile && (code === 'mixed-line-ends' || code === 'text-before-delimiter'))
-      return 'ambiguous-form';
-    return this.strict ? code : undefined;
+    return this.rules.refusedDefects[code] ?? (this.options.strict ? code : undefined);
   }
 
-  /** Whether this multipart was cut off on its way if it lacks its closing delimiter. Mail is often saved so. */
+  /** Whether this multipart was cut off on its way if it lacks its closing delimiter. */
   needsClosing(head: ParsedHead): boolean {
-    return !head.parent && (this.bare || this.profile !== undefined);
+    return !head.parent && (this.bare || !this.rules.allowsUnclosedMessage);
   }
 
   /** The most header bytes that a child of `parent` may have. */
@@ -85,7 +108,7 @@ export class ReadState implements ReadContext {
     return parent?.childDialect.maxHeaderBytes ?? this.limits.maxHeaderBytes;
   }
 
-  /** The limit that bounds a multipart's preamble or epilogue: that of a part which is held in memory. */
+  /** A preamble or an epilogue is held in memory, so it gets the smallest limit that a part in its place would have. */
   framingLimit(head: ParsedHead): keyof Limits {
     const { limits } = this;
     const limit =
@@ -109,19 +132,6 @@ export class ReadState implements ReadContext {
       throw this.exceeded('maxFieldBytes', head, head.bodyOffset + maxFieldBytes);
     }
     if (size > maxPartBytes) throw this.exceeded('maxPartBytes', head, head.bodyOffset + maxPartBytes);
-  }
-
-  get memoryLeft(): number {
-    return this.limits.maxMemoryBytes - this.#memory;
-  }
-
-  checkMemory(head: ParsedHead, bytes: number): void {
-    if (bytes > this.memoryLeft) throw this.exceeded('maxMemoryBytes', head, head.position.offset);
-  }
-
-  hold(head: ParsedHead, bytes: number): void {
-    this.checkMemory(head, bytes);
-    this.#memory += bytes;
   }
 
   exceeded(limit: keyof Limits, head: ParsedHead, offset: number, value = this.limits[limit]): MimeError {

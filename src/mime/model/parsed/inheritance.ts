@@ -27,6 +27,8 @@ export class Container {
   boundary: string | undefined = undefined;
   /** Whether it is endless: its parts end at their Content-Length, and it needs no closing delimiter. */
   isLive = false;
+  /** Whether a profile's own parser finds its children, as in a urlencoded form. It then has no delimiters. */
+  hasOwnParser = false;
   /** Set by its end, if it has text but no part. Its whole body then stands for one part. */
   isUnsplit = false;
   /** Of a multipart that is a whole message: the label on its body text. */

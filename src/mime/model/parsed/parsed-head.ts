@@ -9,16 +9,14 @@ import {
 } from '../../headers/description.js';
 import { type Field, splitFields } from '../../headers/fields.js';
 import { needsDecoding } from '../../transfer/encodings.js';
+import { DETAIL_BYTES, type MemoryBudget } from '../budget.js';
 import { DefectLog, MOST_DEFECTS } from './defect-log.js';
 import type { Dialect } from '../dialect.js';
-import { Head, type MemoryAccount, NO_DEFECTS, type TextRules } from '../head.js';
+import { Head, NO_DEFECTS, type TextRules } from '../head.js';
 import { Container, type Inheritance, inheritance } from './inheritance.js';
 import { Position } from './position.js';
+import { weightOfBlock } from './weight.js';
 
-/** Roughly what the objects of one field, parameter or defect weigh. */
-export const DETAIL_BYTES = 128;
-/** The fields of a block up to this long are covered by the weight of its entity. */
-const SHORT_BLOCK = 128;
 const UNDESCRIBED = /* @__PURE__ */ simpleDescription('text/plain', undefined, undefined);
 
 /** What all heads of one read share. */
@@ -34,19 +32,15 @@ export interface ReadContext {
   repairs: number;
   /** The code of the error that this damage is, where it is not to be repaired. */
   refusalOf(code: DefectCode): ErrorCode | undefined;
-  /** How many more bytes the read may hold. */
-  readonly memoryLeft: number;
-  /** Throws unless `bytes` more would fit in memory. */
-  checkMemory(head: ParsedHead, bytes: number): void;
-  /** Counts memory that is taken or, if `bytes` is negative, given back. */
-  hold(head: ParsedHead, bytes: number): void;
+  readonly budget: MemoryBudget;
+  exceeded(limit: 'maxMemoryBytes', head: ParsedHead, offset: number, value: number): MimeError;
 }
 
 /** The bytes of a head, and how they stood in the input. */
 export interface HeadLayout {
   /** How much of the block stands before the fields. */
   readonly preludeLength?: number;
-  /** Fields that did not come from the block, such as those beside a bare body. It may be a costly getter. */
+  /** The fields beside a bare body, which has no block. */
   readonly transportFields?: readonly Field[];
   /** The fields of the block, where it has been split already. */
   readonly fields?: readonly Field[] | undefined;
@@ -68,7 +62,7 @@ export class ParsedHead extends Head {
   #inherited: Inheritance;
   #container: Container | undefined;
   #log: DefectLog | undefined;
-  #borrowedLabel: string | undefined;
+  #bodyTextLabel: string | undefined;
   #isUnopenedMultipart = false;
 
   constructor(
@@ -148,7 +142,7 @@ export class ParsedHead extends Head {
   }
 
   override get isBareBody(): boolean {
-    return this.#layout !== undefined && 'transportFields' in this.#layout;
+    return this.#layout?.transportFields !== undefined;
   }
 
   override get wasMessage(): boolean {
@@ -212,23 +206,21 @@ export class ParsedHead extends Head {
 
   /** Roughly what this head's text and what was decoded from it take in memory. */
   get weight(): number {
-    const { block } = this;
-    const text = block.length || (this.name ?? '').length;
-    const fields = this.#layout?.fields?.length ?? (block.length > SHORT_BLOCK ? countLines(block) : 0);
+    // A field of a urlencoded form has a name, but no block.
+    const text = this.block
+      ? weightOfBlock(this.block, this.#layout?.fields?.length)
+      : 2 * (this.name ?? '').length;
     // Each defect has a path of its own.
     const defects = this.defects.length * (DETAIL_BYTES + 8 * this.position.depth);
-    return 2 * text + DETAIL_BYTES * (fields + this.description.parameters.size) + defects;
+    return text + DETAIL_BYTES * this.description.parameters.size + defects;
   }
 
-  override get memory(): MemoryAccount {
-    const { context } = this;
-    return {
-      get left() {
-        return context.memoryLeft;
-      },
-      check: (bytes) => context.checkMemory(this, bytes),
-      hold: (bytes) => context.hold(this, bytes),
-    };
+  override get budget(): MemoryBudget {
+    return this.context.budget;
+  }
+
+  override memoryError(limit: number): MimeError {
+    return this.context.exceeded('maxMemoryBytes', this, this.position.offset, limit);
   }
 
   get headerCharset(): string | undefined {
@@ -237,7 +229,7 @@ export class ParsedHead extends Head {
       this.context.charset ??
       this.#container?.bodyLabel ??
       this.#nearestLabel() ??
-      this.#borrowedLabel
+      this.#bodyTextLabel
     );
   }
 
@@ -268,8 +260,8 @@ export class ParsedHead extends Head {
     this.redescribe();
   }
 
-  /** Offers this text's label for the raw bytes in the headers of the message whose body it is. The first counts. */
-  lendLabel(): void {
+  /** QUIRK: old mail programs write raw header bytes in the body text's charset. The first such text counts. */
+  offerCharsetToMessage(): void {
     const { label, mediaType, disposition } = this.description;
     if (!mediaType.startsWith('text/') || disposition === 'attachment' || !coversEightBit(label)) return;
     let message = this.parent;
@@ -281,9 +273,9 @@ export class ParsedHead extends Head {
   }
 
   /** Reads its raw header bytes in the charset of its mail's body text, unless something nearer labels them. */
-  borrowLabel(label: string): void {
+  readHeadersIn(label: string): void {
     if (this.isEdited || this.headerCharset !== undefined) return;
-    this.#borrowedLabel = label;
+    this.#bodyTextLabel = label;
     this.redescribe();
     this.refreshHeaderCharset();
   }
@@ -339,7 +331,7 @@ export class ParsedHead extends Head {
       defaultType: this.defaultType,
       escapesNames: this.dialect.escapesNames,
       chosenCharset: this.formCharset ?? this.context.charset,
-      inheritedCharset: this.#inherited.label ?? this.#borrowedLabel,
+      inheritedCharset: this.#inherited.label ?? this.#bodyTextLabel,
       isHttpHeader: this.isBareBody || this.#log?.hasOwn('http-start-line'),
       report,
     };
@@ -357,10 +349,4 @@ export class ParsedHead extends Head {
     (this.#log ??= new DefectLog()).addOwn(defect);
     for (let head = this.parent; head; head = head.parent) (head.#log ??= new DefectLog()).add(defect);
   }
-}
-
-function countLines(block: string): number {
-  let lines = 0;
-  for (let at = block.indexOf('\n'); at >= 0; at = block.indexOf('\n', at + 1)) lines++;
-  return lines;
 }

@@ -1,11 +1,12 @@
 import { encodeUtf8, indexOfByte, toBinary } from '#platform';
 import { concat, CR, LF, NO_BYTES } from '../../bytes/bytes.js';
+import { type FileKind, SHORT_SIGNATURE_BYTES, startsAs } from '../../bytes/signatures.js';
 import { utf16ByMark } from '../../charsets/charsets.js';
 import { MimeError } from '../../errors.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { Codec } from '../../transfer/codec.js';
 import { crlfEncoder } from '../../transfer/line-ends.js';
-import type { Scanner } from '../events.js';
+import type { ChunkSink } from '../events.js';
 import type { ReadState } from '../read-state.js';
 import { ContentEncodingCheck } from '../tokenizer/content-encoding.js';
 import { converted } from './input-sniffer/conversion.js';
@@ -15,30 +16,29 @@ import { MailboxWatcher } from './input-sniffer/mailbox-watcher.js';
 /** How far to look for an LF before taking CR for the line end. */
 const LOOKAHEAD = 2048;
 
-/** How files start that people mistake for a message, and what to call them. */
-const SIGNATURES: readonly (readonly [start: string, what: string])[] = [
-  ['\xd0\xcf\x11\xe0', 'an Outlook .msg or other Office file; open a .msg with toMime from mimetree/formats'],
-  ['\x78\x9f\x3e\x22', 'an Outlook winmail.dat (TNEF) file; open it with toMime from mimetree/formats'],
-  ['\x1f\x8b', 'gzip data; decompress it first'],
-  ['\x28\xb5\x2f\xfd', 'zstd data; decompress it first'],
-  ['PK\x03\x04', 'a ZIP archive'],
-  ['%PDF-', 'a PDF document'],
-  ['\x89PNG', 'a PNG image'],
-  ['\xff\xd8\xff', 'a JPEG image'],
-  ['GIF8', 'a GIF image'],
-  ['{', 'JSON or RTF'],
-  ['<', 'HTML or XML'],
+/** The files that people mistake for a message, and what to call them. */
+const MISTAKEN_FILES: readonly (readonly [FileKind, what: string])[] = [
+  ['compound-file', 'an Outlook .msg or other Office file; open a .msg with toMime from mimetree/formats'],
+  ['tnef', 'an Outlook winmail.dat (TNEF) file; open it with toMime from mimetree/formats'],
+  ['gzip', 'gzip data; decompress it first'],
+  ['zstd', 'zstd data; decompress it first'],
+  ['zip', 'a ZIP archive'],
+  ['pdf', 'a PDF document'],
+  ['png', 'a PNG image'],
+  ['jpeg', 'a JPEG image'],
+  ['gif', 'a GIF image'],
+  ['json-or-rtf', 'JSON or RTF'],
+  ['markup', 'HTML or XML'],
 ];
-const MAILBOX = /^(?:\xef\xbb\xbf)?From /;
 
 /** Looks at the start of the input: converts a file saved in an odd form, and names one that is not MIME. */
-export class InputSniffer implements Scanner {
-  readonly #first: Scanner;
+export class InputSniffer implements ChunkSink {
+  readonly #first: ChunkSink;
 
   /** `root` is the head of a bare body. */
-  constructor(next: Scanner, state: ReadState, root: ParsedHead | undefined) {
-    // A form's or a leaf's bytes are never altered.
-    const mayConvert = !state.profile && root?.kind !== 'leaf';
+  constructor(next: ChunkSink, state: ReadState, root: ParsedHead | undefined) {
+    // The bytes of a bare body that is one leaf are content, and are never altered.
+    const mayConvert = state.rules.convertsSavedFiles && root?.kind !== 'leaf';
     const rest = root && !mayConvert ? next : new FirstLineSniffer(next, state, mayConvert);
     this.#first = root ? new ContentEncodingCheck(rest, root) : rest;
   }
@@ -52,13 +52,13 @@ export class InputSniffer implements Scanner {
   }
 }
 
-class FirstLineSniffer implements Scanner {
+class FirstLineSniffer implements ChunkSink {
   readonly #state: ReadState;
   readonly #mayConvert: boolean;
-  #next: Scanner;
+  #next: ChunkSink;
   #held: Uint8Array | undefined = NO_BYTES;
 
-  constructor(next: Scanner, state: ReadState, mayConvert: boolean) {
+  constructor(next: ChunkSink, state: ReadState, mayConvert: boolean) {
     this.#next = next;
     this.#state = state;
     this.#mayConvert = mayConvert;
@@ -72,7 +72,7 @@ class FirstLineSniffer implements Scanner {
     const start = (this.#held = this.#held.length > 0 ? concat([this.#held, chunk]) : chunk);
     const enough = this.#mayConvert
       ? start.length >= LOOKAHEAD || indexOfByte(start, LF, 0) >= 0
-      : start.length >= 4;
+      : start.length >= SHORT_SIGNATURE_BYTES;
     if (enough) this.#decide(start);
   }
 
@@ -90,7 +90,7 @@ class FirstLineSniffer implements Scanner {
     this.#next.write(start);
   }
 
-  #converter(start: Uint8Array, firstLine: string, endsInLf: boolean): Scanner {
+  #converter(start: Uint8Array, firstLine: string, endsInLf: boolean): ChunkSink {
     const state = this.#state;
     const utf16 = state.transcoded ? undefined : (utf16ByMark(start) ?? utf16ByZeros(firstLine));
     if (utf16) {
@@ -102,7 +102,7 @@ class FirstLineSniffer implements Scanner {
         state,
       );
     }
-    const next = MAILBOX.test(firstLine) ? new MailboxWatcher(this.#next, state) : this.#next;
+    const next = startsAs('mbox', firstLine) ? new MailboxWatcher(this.#next, state, firstLine) : this.#next;
     return !endsInLf && /\r./s.test(firstLine)
       ? converted('cr-line-ends', crlfEncoder(CR), next, state)
       : new DoubledCrSniffer(next, state);
@@ -110,7 +110,7 @@ class FirstLineSniffer implements Scanner {
 }
 
 function refuseOtherFormats(firstLine: string): void {
-  const what = SIGNATURES.find(([signature]) => firstLine.startsWith(signature))?.[1];
+  const what = MISTAKEN_FILES.find(([kind]) => startsAs(kind, firstLine))?.[1];
   if (what) throw new MimeError('not-mime', `The input is not MIME. It looks like ${what}.`, { offset: 0 });
 }
 

@@ -6,9 +6,10 @@ import { MimeError } from '../../errors.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { StreamedPart } from '../../model/part.js';
 import type { AsciiWindow, DelimiterLine, Sink } from '../events.js';
+import type { StepWaiter } from '../input/chunk-pump.js';
 import { releaseSource, type Source } from '../input/source.js';
 import { type ReadOptions, STREAM_LIMITS } from '../options.js';
-import { ReadLoop, type ReadRequest, STEP_BYTES, type StepWaiter } from '../read-loop.js';
+import { ReadLoop, type ReadRequest, STEP_BYTES } from '../read-loop.js';
 import { type LeafSource, StreamedLeaf } from './streamed-leaf.js';
 
 /**
@@ -29,7 +30,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
   #taken = 0;
   #current: StreamedLeaf | undefined;
   #receiving: StreamedLeaf | undefined;
-  /** What the heads of the open containers hold in memory. */
+  /** What the head of each open container took from the budget. */
   readonly #weights: number[] = [];
   /** The body so far of the innermost multipart, until its first part opens. The tokenizer bounds it. */
   #partless: { head: ParsedHead; body: ByteList } | undefined;
@@ -90,10 +91,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     this.#loop?.state.options.signal?.throwIfAborted();
   }
 
-  checkMemory(head: ParsedHead, size: number): void {
-    const state = this.#loop?.state;
-    if (!state || state.inMemory || size <= state.limits.maxMemoryBytes) return;
-    const error = state.exceeded('maxMemoryBytes', head, head.position.offset);
+  refuseToCollect(head: ParsedHead): never {
+    const error = head.memoryError(head.budget.limit);
     this.failed(error);
     throw error;
   }
@@ -138,9 +137,10 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
       this.#receiving = this.#addLeaf(head);
       return;
     }
-    if (head.kind === 'multipart' && !this.#setup.profile) this.#partless = { head, body: new ByteList() };
+    if (head.kind === 'multipart' && this.#loop?.state.rules.keepsPartlessMultiparts)
+      this.#partless = { head, body: new ByteList() };
     this.#weights.push(head.weight);
-    this.#loop?.state.hold(head, head.weight);
+    head.budget.take(head.weight, head);
   }
 
   content(head: ParsedHead, bytes: Uint8Array, start: number, end: number, window?: AsciiWindow): void {
@@ -159,7 +159,7 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
       this.#receiving?.end();
       return;
     }
-    this.#loop?.state.hold(head, -(this.#weights.pop() ?? 0));
+    head.budget.giveBack(this.#weights.pop() ?? 0);
     if (this.#partless?.head === head && head.container?.isUnsplit) {
       // A stream shows only leaves, so the text of a multipart that has no parts is handed on as one.
       const leaf = this.#addLeaf(head);
@@ -170,7 +170,8 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
   }
 
   #addLeaf(head: ParsedHead): StreamedLeaf {
-    const leaf = new StreamedLeaf(head, this);
+    // What is left is noted now: by the time that the leaf is read, the tokenizer may be anywhere after it.
+    const leaf = new StreamedLeaf(head, this, this.#loop?.state.inMemory ? Infinity : head.budget.left);
     this.#queue.push(leaf);
     this.leafCount++;
     return leaf;

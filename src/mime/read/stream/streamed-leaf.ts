@@ -15,14 +15,16 @@ import { type LeafBuffer, LeafChunks, type Stepper } from './leaf-chunks.js';
 export interface LeafSource extends Stepper {
   /** Throws if the read was aborted. */
   checkSignal(): void;
-  /** Throws if `size` bytes of one part are too many to collect. */
-  checkMemory(head: ParsedHead, size: number): void;
+  /** Ends the read, because this part is too large to collect in memory. */
+  refuseToCollect(head: ParsedHead): never;
 }
 
 /** A leaf whose content arrives while it is read. It holds no more than one step of the input. */
 export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
   declare readonly head: ParsedHead;
   readonly source: LeafSource;
+  /** The most bytes that may be collected. */
+  readonly #room: number;
   /** Content that has arrived and is not yet handed on: a range of one chunk, which is all that most parts have. */
   #chunk: Uint8Array | undefined;
   #start = 0;
@@ -33,9 +35,10 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
   ended = false;
   #state: 'unread' | 'iterating' | 'collecting' | 'read' | 'passed' = 'unread';
 
-  constructor(head: ParsedHead, source: LeafSource) {
+  constructor(head: ParsedHead, source: LeafSource, room: number) {
     super(head);
     this.source = source;
+    this.#room = room;
   }
 
   get path(): readonly number[] {
@@ -154,9 +157,13 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
     // Unlabelled text with escapes may be ISO-2022-JP. A field is never guessed at.
     if (!head.isField && head.label !== UTF_8 && text.includes('\x1b')) return undefined;
     this.claim('read');
-    this.source.checkMemory(head, this.#end - this.#start);
+    this.#checkRoom(this.#end - this.#start);
     this.#chunk = undefined;
     return text;
+  }
+
+  #checkRoom(size: number): void {
+    if (size > this.#room) this.source.refuseToCollect(this.head);
   }
 
   #takeWhole(): readonly Uint8Array[] {
@@ -165,10 +172,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
     for (let chunk = this.shift(); chunk; chunk = this.shift()) chunks.push(chunk);
     const decoder = this.#decoder();
     const decoded = decoder ? [codeAll(decoder, chunks)] : chunks;
-    this.source.checkMemory(
-      this.head,
-      decoded.reduce((size, chunk) => size + chunk.length, 0),
-    );
+    this.#checkRoom(decoded.reduce((size, chunk) => size + chunk.length, 0));
     return decoded;
   }
 
@@ -176,7 +180,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
     const list = new ByteList();
     for await (const chunk of new LeafChunks(this, 'collecting', this.#decoder())) {
       list.push(chunk);
-      this.source.checkMemory(this.head, list.size);
+      this.#checkRoom(list.size);
     }
     return list.chunks;
   }

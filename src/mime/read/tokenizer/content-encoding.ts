@@ -1,30 +1,25 @@
 import { decodeUtf8, toBinary } from '#platform';
 import { concat, HYPHEN, NO_BYTES, view } from '../../bytes/bytes.js';
+import { SHORT_SIGNATURE_BYTES, startsAs } from '../../bytes/signatures.js';
 import { quote } from '../../errors.js';
+import { codingsOf } from '../../model/compression.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
-import type { Scanner } from '../events.js';
+import type { ChunkSink } from '../events.js';
 
 /** Compressed data is as good as never text for this long. */
 const SAMPLE_BYTES = 64;
-const SIGNATURE_BYTES = 4;
+const COMPRESSED = ['gzip', 'zstd', 'zlib'] as const;
 
 /* eslint-disable no-control-regex -- these look for binary data */
-/** Of gzip, zstd and zlib. */
-const COMPRESSED = /^(?:\x1f\x8b|\x28\xb5\x2f\xfd|\x78[\x01\x9c\xda])/;
 const NOT_TEXT = /[\0-\x08\x0b\x0c\x0e-\x1f\x7f]|\ufffd./s;
 const NOT_ASCII_TEXT = /[^\t\r\n -~]/;
 /* eslint-enable no-control-regex */
 /** Codings whose data always has a signature. */
-const SIGNED_CODINGS = /^(?:(?:x-)?gzip|zstd)$/i;
+const CODINGS_WITH_SIGNATURE = /^(?:(?:x-)?gzip|zstd)$/i;
 
 /** The Content-Encoding that a head names, unless that is none. */
 export function codingOf(head: ParsedHead): string | undefined {
-  const codings = head.headers
-    .getAll('content-encoding')
-    .flatMap((value) => value.split(','))
-    .map((coding) => coding.trim())
-    .filter((coding) => !/^(?:identity)?$/i.test(coding));
-  return codings.length > 0 ? codings.join(', ') : undefined;
+  return codingsOf(head.headers.getAll('content-encoding')).join(', ') || undefined;
 }
 
 export function contentEncodedError(head: ParsedHead, coding: string): Error {
@@ -37,12 +32,12 @@ export function contentEncodedError(head: ParsedHead, coding: string): Error {
  * decode a body and leave it in place. Nor can a signature, which brotli and raw deflate lack. So where the
  * header names a coding, a multipart or a form must start as text.
  */
-export class ContentEncodingCheck implements Scanner {
-  readonly #next: Scanner;
+export class ContentEncodingCheck implements ChunkSink {
+  readonly #next: ChunkSink;
   readonly #head: ParsedHead;
   #held: Uint8Array | undefined = NO_BYTES;
 
-  constructor(next: Scanner, head: ParsedHead) {
+  constructor(next: ChunkSink, head: ParsedHead) {
     this.#next = next;
     this.#head = head;
   }
@@ -59,7 +54,7 @@ export class ContentEncodingCheck implements Scanner {
 
   #judge(start: Uint8Array, last: boolean): void {
     this.#held = start;
-    if (start.length < SIGNATURE_BYTES && !last) return;
+    if (start.length < SHORT_SIGNATURE_BYTES && !last) return;
     const head = this.#head;
     const hasDelimiters = head.container?.boundary !== undefined;
     const isUsual = hasDelimiters && start[0] === HYPHEN && start[1] === HYPHEN;
@@ -72,7 +67,7 @@ export class ContentEncodingCheck implements Scanner {
   #check(start: Uint8Array, hasDelimiters: boolean, last: boolean): boolean {
     const head = this.#head;
     const text = toBinary(start, 0, Math.min(start.length, SAMPLE_BYTES));
-    if (COMPRESSED.test(text)) {
+    if (COMPRESSED.some((kind) => startsAs(kind, text))) {
       const coding = codingOf(head);
       if (coding === undefined && (head.kind === 'leaf' || head.headers.has('content-encoding'))) return true;
       throw contentEncodedError(head, coding ?? 'gzip or the like');
@@ -84,7 +79,7 @@ export class ContentEncodingCheck implements Scanner {
     const sample = feed >= 0 ? text.slice(0, feed) : text;
     if (isWhole && !NOT_ASCII_TEXT.test(sample)) return true;
     const coding = codingOf(head);
-    if (coding === undefined || SIGNED_CODINGS.test(coding)) return true;
+    if (coding === undefined || CODINGS_WITH_SIGNATURE.test(coding)) return true;
     if (isWhole && NOT_TEXT.test(decodeUtf8(view(start, 0, sample.length))))
       throw contentEncodedError(head, coding);
     return isWhole;

@@ -1,16 +1,15 @@
 import { fromBinary, isUtf8, toBinary } from '#platform';
 import { isAscii, view } from '../../bytes/bytes.js';
+import { startsAs } from '../../bytes/signatures.js';
 import { describe } from '../../headers/description.js';
 import { fieldNameAt, splitFields, trimBlanks } from '../../headers/fields.js';
+import { DETAIL_BYTES } from '../../model/budget.js';
 import { DEFAULT_FIELD_CONTEXT } from '../../model/head.js';
-import { DETAIL_BYTES, ParsedHead } from '../../model/parsed/parsed-head.js';
+import { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ReadState } from '../read-state.js';
 import type { Boundaries } from './boundaries.js';
 import { HeaderBlockScanner } from './header-block-scanner.js';
 import { HeaderFastPaths, usualMessageHeader } from './header-fast-paths.js';
-
-/** Apple Mail puts the message's length on a line of its own before it. */
-const EMLX_START = /^\d{1,15} *\r?\n(?:From |[!-9;-~]+:)/;
 
 /** Turns header blocks into described heads, one after another. */
 export class HeaderParser {
@@ -52,7 +51,7 @@ export class HeaderParser {
     }
     const usual =
       this.#scanner || parent || state.earlyDefects.length > 0 ? undefined : usualMessageHeader(bytes, start);
-    if (usual && usual.block.length <= limit && usual.fields.length * DETAIL_BYTES <= state.memoryLeft) {
+    if (usual && usual.block.length <= limit && usual.fields.length * DETAIL_BYTES <= state.budget.left) {
       const head = new ParsedHead(state, undefined, 0, usual.block, offset, undefined, usual);
       head.describe(usual.fields, (code, at) => head.reportHead(code, at));
       return head;
@@ -63,9 +62,9 @@ export class HeaderParser {
     this.#scanner = undefined;
     if (isPart && scanner.seen === 0) return 'none';
     // Half a head would be refused for the wrong reason. Left unread, it shows as the cut that it is.
-    if (isPart && scanner.isCutOff && state.profile) return 'more';
+    if (isPart && scanner.isCutOff && !state.rules.readsCutOffHeads) return 'more';
 
-    const fits = complete && scanner.fields * DETAIL_BYTES <= state.memoryLeft;
+    const fits = complete && scanner.fields * DETAIL_BYTES <= state.budget.left;
     const seen = fits ? toBinary(bytes, start, start + scanner.seen) : '';
     const { preludeLength } = scanner;
     const length = fits ? blockLength(seen, scanner) : 0;
@@ -125,7 +124,7 @@ function examineTop(head: ParsedHead, seen: string, scanner: HeaderBlockScanner,
     );
   }
   for (const code of state.earlyDefects) head.reportHead(code);
-  if (EMLX_START.test(seen)) head.reportHead('emlx-framing');
+  if (startsAs('emlx', seen)) head.reportHead('emlx-framing');
   if (head.block.length === preludeLength) head.reportHead('missing-headers', preludeLength);
 }
 

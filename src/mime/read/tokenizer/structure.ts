@@ -8,7 +8,7 @@ import { defaultTypeWithin, dialectWithin, MAIL } from '../../model/dialect.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import { LONGEST_LINE } from '../../transfer/codec.js';
 import { needsDecoding } from '../../transfer/encodings.js';
-import type { Scanner } from '../events.js';
+import type { ChunkSink } from '../events.js';
 import type { ReadState } from '../read-state.js';
 
 /** Decides from its head whether an entity is a leaf, a multipart or a message. */
@@ -31,15 +31,14 @@ function settleMultipart(head: ParsedHead, state: ReadState): void {
   const { mediaType, parameters, filename, transferEncoding } = head.description;
   // QUIRK: CouchDB serves a saved page under the type that a browser gave the file, which has no boundary.
   const isFile = filename !== undefined && !parameters.has('boundary');
-  if (isFile && !head.dialect.needsMailSafeContent && !state.profile) return;
+  if (isFile && !head.dialect.needsMailSafeContent && state.rules.allowsMultipartFiles) return;
   if (state.options.multiparts === 'leaf' && isWithinMultipart(head)) {
     head.leaveUnopened();
   } else {
-    const dialect = dialectWithin(head.dialect, mediaType, state.profile !== undefined);
+    const dialect = dialectWithin(head.dialect, mediaType, state.rules.readsMultipartsAsForms);
     const container = head.openContainer('multipart', dialect, defaultTypeWithin(mediaType));
-    // A form must be whole, whatever its sender calls it.
     container.isLive =
-      !state.profile &&
+      state.rules.allowsLiveBodies &&
       (mediaType === 'multipart/x-mixed-replace' || (state.options.live === true && !head.parent));
   }
   if (needsDecoding(transferEncoding)) head.reportHead('encoded-multipart');
@@ -80,11 +79,12 @@ export type Spelling = readonly [delimiter: string, defect?: DefectCode];
 /** The delimiter of a declared boundary, and then those that its sender may have meant. */
 export function spellingsOf(boundary: string, state: ReadState): Spelling[] {
   const spellings: Spelling[] = [[`--${boundary}`]];
-  // A form is not second-guessed: a proxy in front would not see the same parts.
-  if (state.profile) return spellings;
+  if (!state.rules.repairsBoundaries) return spellings;
+  // QUIRK: some DICOMweb servers put the parameter in single quotes.
   const unquoted = /^'(.+)'$/.exec(boundary)?.[1];
   if (unquoted !== undefined) spellings.push([`--${unquoted}`, 'boundary-in-quotes']);
   const bare = unquoted ?? boundary;
+  // QUIRK: cameras put the delimiter's two hyphens in the parameter.
   if (bare.startsWith('--') && bare.length > 2) spellings.push([bare, 'boundary-with-hyphens']);
   return spellings;
 }
@@ -97,7 +97,7 @@ export function endsAtDelimiterStart(head: ParsedHead, state: ReadState): boolea
 }
 
 /** RFC 7578 §4.6: reads a `_charset_` field, whose value labels the fields that have no label. */
-export function formCharsetScanner(head: ParsedHead): Scanner | undefined {
+export function formCharsetScanner(head: ParsedHead): ChunkSink | undefined {
   const { parent } = head;
   if (!parent || head.description.name !== '_charset_' || !head.isField) return undefined;
   let label = '';

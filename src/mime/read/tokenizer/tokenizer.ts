@@ -1,6 +1,6 @@
 import { CR, HYPHEN, LF, view } from '../../bytes/bytes.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
-import type { Scanner, Sink } from '../events.js';
+import type { ChunkSink, Sink } from '../events.js';
 import type { ReadState } from '../read-state.js';
 import { Boundaries, type LineEnd, type OpenMultipart } from './boundaries.js';
 import { CarryOver, type Consumer } from './carry-over.js';
@@ -22,7 +22,7 @@ const LINE_ENDS = ['', '\n', '\r\n'] as const;
  * The one tokenizer: chunks go in, and events come out to a sink. It does no I/O, and keeps one stack of
  * open boundaries, so each byte is scanned once at any depth.
  */
-export class Tokenizer implements Scanner, Consumer {
+export class Tokenizer implements ChunkSink, Consumer {
   readonly #state: ReadState;
   readonly #sink: Sink;
   readonly #boundaries: Boundaries;
@@ -42,7 +42,7 @@ export class Tokenizer implements Scanner, Consumer {
   /** The bytes of the open leaf so far, or of a multipart's text since its last part. */
   #size = 0;
   /** Also reads the open entity's content. */
-  #delegate: Scanner | undefined;
+  #delegate: ChunkSink | undefined;
   /** Of the open multipart, until a delimiter opens a part. */
   #preamble: Preamble | undefined;
   #base = 0;
@@ -64,7 +64,8 @@ export class Tokenizer implements Scanner, Consumer {
     else state.root = head;
     if (!state.firstHead && !head.isBareBody) state.firstHead = head;
     settleKind(head, state);
-    const scanner = state.profile?.inspect(head, state, this.#sink);
+    const scanner = state.profile?.inspect?.(head, state, this.#sink);
+    if (scanner && head.container) head.container.hasOwnParser = true;
     this.#sink.open(head);
     this.#open = head;
     this.#size = 0;
@@ -100,7 +101,7 @@ export class Tokenizer implements Scanner, Consumer {
     const root = this.#boundaries.outermost;
     if (open && root && state.needsClosing(root.head))
       checkUnclosedBody(root, open, state, this.#preamble?.sample ?? '', offset);
-    if (open?.wasMessage && this.#delegate && state.profile) checkDeclaredEnd(open, state, offset);
+    if (open?.wasMessage && open.container?.hasOwnParser) checkDeclaredEnd(open, state, offset);
     // A live stream needs no closing delimiter, but this frame is short of its length.
     if (this.#frameLength > 0) open?.report('missing-close-delimiter', offset);
     this.#frameLength = 0;
@@ -327,7 +328,7 @@ export class Tokenizer implements Scanner, Consumer {
   }
 
   /** Outer delimiters cannot occur in decoded bytes, so they get a tokenizer of their own. */
-  #encodedMessageScanner(head: ParsedHead): Scanner {
+  #encodedMessageScanner(head: ParsedHead): ChunkSink {
     const inner = new Tokenizer(this.#state, this.#sink, head);
     const decoder = head.decoder(head.description.transferEncoding);
     return {

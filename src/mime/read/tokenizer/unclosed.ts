@@ -7,11 +7,10 @@ import type { Preamble } from './preamble.js';
 
 /** Records that a multipart has ended with no delimiter that opens a part. `isClosed` says that it had a closing one. */
 export function reportPartless({ head, isBlank }: Preamble, isClosed: boolean, state: ReadState): void {
-  // A browser sends a form that has no fields so.
+  // QUIRK: a browser sends a form that has no fields as a closing delimiter alone.
   if (isClosed && isBlank) return;
   const isCutOff = !isClosed && state.needsClosing(head);
-  // A form shows only its leaves, so this part would vanish and its defect with it.
-  if (state.profile && !isCutOff) {
+  if (!state.rules.keepsPartlessMultiparts && !isCutOff) {
     const fault = isClosed ? 'has text, but no delimiter that opens a part' : 'whose boundary never occurs';
     const message = `${head.title} is a multipart ${isClosed ? 'that ' : ''}${fault}.`;
     throw head.error('boundary-not-found', message, head.bodyOffset);

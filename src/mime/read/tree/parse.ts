@@ -24,12 +24,17 @@ export function parseSync(source: string | Uint8Array | ArrayBuffer, options: Re
       'parseSync takes a string or bytes. Use parse for any other source.',
     );
   }
-  const loop = new ReadLoop({ source, options, limits: TREE_LIMITS });
+  return readTreeSync({ source, options, limits: TREE_LIMITS });
+}
+
+/** For a source that is in memory. */
+export function readTreeSync(setup: ReadRequest): Entity {
+  const loop = new ReadLoop(setup);
   const builder = new TreeBuilder(loop.state, undefined);
   try {
     loop.start(builder);
     while (!loop.done) loop.step(LARGEST_STEP);
-    return rootOf(builder, options);
+    return rootOf(builder, setup.options);
   } finally {
     loop.release();
   }

@@ -1,6 +1,7 @@
 import { toBinary } from '#platform';
 import { view } from '../../bytes/bytes.js';
 import type { Store } from '../../bytes/store.js';
+import { ENTITY_BYTES } from '../../model/budget.js';
 import { Entity } from '../../model/entity.js';
 import { emptySeparator, ParsedBody } from '../../model/parsed/parsed-body.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
@@ -8,8 +9,6 @@ import type { DelimiterLine, Sink } from '../events.js';
 import type { ReadState } from '../read-state.js';
 import { Spool } from './spool.js';
 
-/** Roughly what the objects of one entity weigh. */
-const ENTITY_BYTES = 1024;
 /** Small files stay in memory until together they are this many times the store's threshold. */
 const SMALL_FILES = 16;
 
@@ -41,8 +40,8 @@ export class TreeBuilder implements Sink {
   }
 
   open(head: ParsedHead): void {
-    this.#state.hold(head, ENTITY_BYTES + head.weight);
-    if (head.description.label !== undefined) head.lendLabel();
+    this.#state.budget.take(ENTITY_BYTES + head.weight, head);
+    if (head.description.label !== undefined) head.offerCharsetToMessage();
     const parent = this.#open[head.position.depth - 1];
     const body = new ParsedBody(head, parent?.body);
     const entity = new Entity(head.kind, head, body);
@@ -57,15 +56,15 @@ export class TreeBuilder implements Sink {
 
   content(head: ParsedHead, chunk: Uint8Array, start: number, end: number): void {
     const open = this.#open[head.position.depth];
-    // A form that is not multipart has no text of its own: its bytes are all in its fields.
-    if (!open || (head.container && head.container.boundary === undefined && this.#state.profile)) return;
+    // Where a profile's parser makes the children, all of the body's bytes are in them.
+    if (!open || head.container?.hasOwnParser) return;
     const { body } = open;
     const bytes = view(chunk, start, end);
     const spool = (open.spool ??= new Spool());
     if (body.isClosed) body.epilogue = spool;
     else if (body.closing) body.closing.text = spool;
     else if (this.#store) this.#noteChange({ spool, head, isComplete: false });
-    this.#hold(head, bytes.length);
+    if (this.#countsContent(head)) this.#state.budget.take(bytes.length, head);
     spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
 
@@ -73,7 +72,7 @@ export class TreeBuilder implements Sink {
     const open = this.#open[head.position.depth];
     const separator = open?.body.closing;
     if (!separator) return;
-    this.#state.hold(head, end - start);
+    this.#state.budget.take(end - start, head);
     if (!spells(bytes, start, end, this.#delimiter)) this.#delimiter = toBinary(bytes, start, end);
     if (separator.delimiter === '') separator.lineEnd = lineEnd;
     separator.delimiter += this.#delimiter;
@@ -120,7 +119,7 @@ export class TreeBuilder implements Sink {
 
   #move({ spool, head, isComplete }: Change, store: Store): Promise<void> | undefined {
     this.#stored.add(spool);
-    this.#hold(head, -spool.heldBytes);
+    if (this.#countsContent(head)) this.#state.budget.giveBack(spool.heldBytes);
     return spool.move(store, isComplete);
   }
 
@@ -134,8 +133,9 @@ export class TreeBuilder implements Sink {
     await Promise.allSettled(Array.from(this.#stored, (spool) => spool.dispose()));
   }
 
-  #hold(head: ParsedHead, bytes: number): void {
-    if (!this.#state.inMemory || head.position.pinned) this.#state.hold(head, bytes);
+  /** Input that was in memory already costs nothing more, but what is decoded from it does. */
+  #countsContent(head: ParsedHead): boolean {
+    return !this.#state.inMemory || head.position.pinned;
   }
 }
 

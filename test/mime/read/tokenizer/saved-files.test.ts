@@ -49,6 +49,7 @@ describe('a mailbox', () => {
     'From bob at b.example  Tue Jan  2 10:00:00 2001',
     'From - Tue Jan 02 10:00:00 2024',
     'From ',
+    'From bob@b.example 2024-01-02 10:00:00',
   ])('has the defect more-messages at the line %j', async (line) => {
     for (const end of ['\n', '\r\n']) {
       const [before, after] = [first, `${line}\nSubject: two\n\nText\n`].map((text) =>
@@ -57,6 +58,14 @@ describe('a mailbox', () => {
       const { root } = await read(before + after);
       const message = expect.stringContaining('readMbox');
       expect(root.defects[1]).toMatchObject({ code: 'more-messages', offset: before.length, message });
+    }
+  });
+
+  it('has it at any distance from the start', async () => {
+    for (let length = 1000; length < 3600; length += 97) {
+      const before = `${first}${'x'.repeat(length)}\n\n`;
+      const { root } = await read(`${before}From bob@b.example\nSubject: two\n\n${'y'.repeat(3000)}`);
+      expect(root.defects[1]).toMatchObject({ code: 'more-messages', offset: before.length });
     }
   });
 

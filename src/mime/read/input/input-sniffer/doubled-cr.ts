@@ -1,7 +1,7 @@
 import { allocate, indexOfBytes, toBinary } from '#platform';
 import { byteAt, concat, CR, LF, NO_BYTES, view } from '../../../bytes/bytes.js';
 import type { Codec } from '../../../transfer/codec.js';
-import type { Scanner } from '../../events.js';
+import type { ChunkSink } from '../../events.js';
 import type { ReadState } from '../../read-state.js';
 import { converted } from './conversion.js';
 
@@ -16,9 +16,9 @@ const MOST_CRS = 4;
  * blank line after the first headers decides: servers put sound lines before such a message, and a sound message
  * may have one such line. Input passes straight through until a line ends so.
  */
-export class DoubledCrSniffer implements Scanner {
+export class DoubledCrSniffer implements ChunkSink {
   readonly #state: ReadState;
-  #next: Scanner;
+  #next: ChunkSink;
   #stage: 'watching' | 'holding' | 'decided' = 'watching';
   #passed = 0;
   /** CRs at the end of a chunk while watching; all since the doubled line end while holding. */
@@ -26,7 +26,7 @@ export class DoubledCrSniffer implements Scanner {
   /** The byte before what is held and, while holding, the start of that, as a binary string. */
   #text = '';
 
-  constructor(next: Scanner, state: ReadState) {
+  constructor(next: ChunkSink, state: ReadState) {
     this.#next = next;
     this.#state = state;
   }

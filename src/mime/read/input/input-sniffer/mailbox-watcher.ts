@@ -1,54 +1,64 @@
 import { binaryOf, slices } from '../../../bytes/bytes.js';
-import type { Scanner } from '../../events.js';
+import type { ChunkSink } from '../../events.js';
 import type { ReadState } from '../../read-state.js';
+import { hasDate, isSeparator, LONGEST_SEPARATOR, NEXT_LINE_BYTES } from '../mbox-separator.js';
 
 const SLICE_BYTES = 64 * 1024;
-/** Longer than any match of `CANDIDATE`. */
-const OVERLAP = 400;
-
-/** A line that starts with "From ", before a header field. */
-const CANDIDATE = /\nFrom ([^\n]{0,255})(?=\n[!-9;-~]{1,80}:)/g;
-/** A weekday before a date, as in "Mon Jan  1" or "Mon, 1 Jan". */
-const DATE = /\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? {1,2}(?:[A-Z][a-z]{2} {1,2}\d|\d\d? [A-Z][a-z]{2} )/;
-/** Nothing, a hyphen, or only a sender. */
-const BARE = /^(?:-|MAILER-DAEMON|[^\s@]+@\S+)?\s*$/;
+/** How much must have come after a line's start before the line can be judged. */
+const LOOKAHEAD = LONGEST_SEPARATOR + NEXT_LINE_BYTES;
+/** Enough before a line's LF to see whether that ends a blank line. */
+const LOOKBEHIND = 2;
 
 /** Watches an input that starts as a mailbox does, and reports a second message, which would pass for part of the first. */
-export class MailboxWatcher implements Scanner {
-  readonly #next: Scanner;
+export class MailboxWatcher implements ChunkSink {
+  readonly #next: ChunkSink;
   readonly #state: ReadState;
-  #tail = '';
-  #seen = 0;
+  readonly #expectsDate: boolean;
+  /** The latest input as a binary string, its offset, and where in it the search goes on. */
+  #text = '';
+  #offset = 0;
+  #from = 0;
   #secondAt: number | undefined;
 
-  constructor(next: Scanner, state: ReadState) {
+  constructor(next: ChunkSink, state: ReadState, firstLine: string) {
     this.#next = next;
     this.#state = state;
+    this.#expectsDate = hasDate(firstLine);
   }
 
   write(chunk: Uint8Array): void {
     this.#next.write(chunk);
     for (const slice of slices([chunk], SLICE_BYTES)) {
       if (this.#secondAt !== undefined) return;
-      const text = this.#tail + binaryOf(slice);
-      const found = findSeparator(text);
-      if (found >= 0) this.#secondAt = this.#seen - this.#tail.length + found;
-      this.#seen += slice.length;
-      this.#tail = text.slice(-OVERLAP);
+      this.#text += binaryOf(slice);
+      if (this.#text.length > 2 * LOOKAHEAD) this.#searchUpTo(this.#text.length - LOOKAHEAD);
     }
   }
 
   /** The report waits for the end, so that its place among the others does not depend on the chunks. */
   end(): void {
+    if (this.#secondAt === undefined) this.#searchUpTo(this.#text.length);
     if (this.#secondAt !== undefined) this.#state.root?.report('more-messages', this.#secondAt);
     this.#next.end();
   }
-}
 
-function findSeparator(text: string): number {
-  for (const { 1: rest = '', index } of text.matchAll(CANDIDATE)) {
-    const followsBlankLine = /\n\r?$/.test(text.slice(Math.max(index - 2, 0), index));
-    if ((DATE.test(rest) && /\d:\d\d/.test(rest)) || (followsBlankLine && BARE.test(rest))) return index + 1;
+  #searchUpTo(end: number): void {
+    const text = this.#text;
+    let feed = text.indexOf('\nFrom ', this.#from);
+    while (feed >= 0 && feed < end && !this.#separatesAfter(feed)) feed = text.indexOf('\nFrom ', feed + 1);
+    if (feed >= 0 && feed < end) this.#secondAt = this.#offset + feed + 1;
+    this.#text = text.slice(end - LOOKBEHIND);
+    this.#offset += end - LOOKBEHIND;
+    this.#from = LOOKBEHIND;
   }
-  return -1;
+
+  #separatesAfter(feed: number): boolean {
+    const text = this.#text;
+    const lineEnd = text.indexOf('\n', feed + 1) + 1 || text.length;
+    return isSeparator(text.slice(feed + 1, lineEnd), {
+      followsBlankLine: /\n\r?$/.test(text.slice(Math.max(feed - LOOKBEHIND, 0), feed)),
+      next: text.slice(lineEnd, lineEnd + NEXT_LINE_BYTES),
+      expectsDate: this.#expectsDate,
+    });
+  }
 }

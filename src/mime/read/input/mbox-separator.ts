@@ -1,14 +1,16 @@
 /** No separator is longer, so no more of a line is looked at. */
 export const LONGEST_SEPARATOR = 1024;
+/** Enough of the line after a separator to see a field's name. */
+export const NEXT_LINE_BYTES = 128;
 
 const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)';
 const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)';
 const TIME = '\\d\\d?:\\d\\d(?::\\d\\d)?';
 const ZONE = '(?: +(?:[A-Z]{1,5}|(?:GMT|UTC)?[+-]\\d\\d:?\\d\\d|\\([A-Z]{1,5}\\))){0,2}';
-/** C's `asctime`, with the zone that Google Takeout and others put before or after the year. */
+/** C's `asctime`. QUIRK: Google Takeout and others put a zone before or after the year. */
 const ASCTIME = `${WEEKDAY},? +${MONTH} +\\d\\d? +${TIME}${ZONE} +\\d{2,4}${ZONE}(?: remote from \\S+)?`;
 const OTHER_DATE = `(?:(?:${WEEKDAY},? +)?(?:\\d\\d? +${MONTH}|${MONTH} +\\d\\d?,?) +\\d{2,4} +|\\d{4}-\\d\\d-\\d\\d[ T])${TIME}(?:Z|[+-]\\d\\d:?\\d\\d)?${ZONE}`;
-/** List archives write `ann at example.com`. */
+/** QUIRK: list archives write `ann at example.com`. */
 const SENDER = '(?:"[^"]*"\\S*|\\S+(?: at \\S+)?)';
 
 const USUAL = /* @__PURE__ */ new RegExp(`^From +(?:${SENDER}[ \\t]+)?${ASCTIME}$`);
@@ -30,6 +32,7 @@ export interface LineContext {
 
 /** Whether a line starts a message. The less it looks like a separator, the more its surroundings must. */
 export function isSeparator(line: string, { followsBlankLine, next, expectsDate }: LineContext): boolean {
+  if (line.length > LONGEST_SEPARATOR || !line.startsWith('From ')) return false;
   const text = line.trimEnd();
   const startsHeaders = FIELD.test(next);
   if (USUAL.test(text) || text === 'From -') return startsHeaders || followsBlankLine;
@@ -48,19 +51,11 @@ export function isFirstSeparator(line: string, next: string): boolean {
   );
 }
 
-/**
- * `writeMbox` ends the separator with this where the message has a Content-Length. That is the sender's claim, and
- * no count of the mailbox's: believing it could let one message swallow the next.
- */
-export const UNCOUNTED_MARK = ' ';
-
-export const isUncounted = (line: string): boolean => /:\d\d \d{4} \n$/.test(line.slice(-10));
-
-export const hasDate = (line: string): boolean => /\d:\d\d/.test(line);
-
-/** Whether an attachment that starts so is a mailbox. A Git patch has the form of one, with a date that never changes. */
+/** Whether an attachment that starts so is a mailbox. QUIRK: a Git patch has the form of one, with a fixed date. */
 export function startsMailbox(start: string): boolean {
   const [line = '', next = ''] = start.split('\n', 2);
   if (line.includes(' Mon Sep 17 00:00:00 2001') || !FIELD.test(next)) return false;
   return isSeparator(line, { followsBlankLine: true, next, expectsDate: true });
 }
+
+export const hasDate = (line: string): boolean => /\d:\d\d/.test(line);
