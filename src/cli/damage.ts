@@ -1,51 +1,50 @@
 import { concat } from '../mime/bytes/bytes.js';
 import type { Defect } from '../mime/defects.js';
-import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
-import { isCompressed, textOf } from '../mime/model/part-base.js';
-import type { Sighting } from './survey.js';
+import { isCompressed } from '../mime/model/part-base.js';
 import type { Terminal } from './terminal.js';
+import { type PartView, type Visit, walk } from './view/part-view.js';
 
 /** Text is decoded in one piece, so a longer one is not checked against its charset. */
 export const LONGEST_TEXT = 8 * 1024 * 1024;
 
-/** Makes a function that is shown every sighting of a survey, and returns the defects that are new with it. */
-export function defectFinder(): (sighting: Sighting) => Defect[] {
-  const checkText = textChecker();
-  const known = new WeakSet<Defect>();
-  return (sighting) => {
-    const { type, head } = sighting;
-    if (isText(head)) checkText(sighting);
-    if (type !== 'close') return [];
-    // An entity also lists the defects of those below it, which have closed before it.
-    const found = head.defects.filter((defect) => !known.has(defect));
-    for (const defect of found) known.add(defect);
-    return found;
-  };
+/** A visit with what is known only when a part closes. */
+export interface CheckedVisit extends Visit {
+  /** Of a leaf's decoded content. */
+  readonly size: number | undefined;
+  /** The part's own, without those of its children. */
+  readonly defects: readonly Defect[];
+}
+
+/** Like `walk`, but reads every leaf, since the damage in content shows only then. */
+export async function* checkParts(root: PartView): AsyncGenerator<CheckedVisit> {
+  for await (const { part, closes } of walk(root)) {
+    const size = closes && part.kind === 'leaf' ? await checkContent(part) : undefined;
+    yield { part, closes, size, defects: closes ? part.takeDefects() : [] };
+  }
+}
+
+/** Reads a leaf, and decodes it if it is text. Gives its size. */
+async function checkContent(leaf: PartView): Promise<number> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  const isChecked = (): boolean => size <= LONGEST_TEXT && isText(leaf);
+  for await (const chunk of leaf.content()) {
+    size += chunk.length;
+    if (isChecked()) chunks.push(chunk);
+  }
+  const bytes = concat(chunks);
+  if (isChecked() && !isCompressed(leaf.head, bytes)) leaf.decode(bytes);
+  return size;
 }
 
 /** A text file that is attached with no label makes no claim about its charset. */
-function isText({ kind, description, label }: ParsedHead): boolean {
+function isText({ head: { description, label } }: PartView): boolean {
   const isLabelledOrInline = label !== undefined || description.filename === undefined;
-  return kind === 'leaf' && description.mediaType.startsWith('text/') && isLabelledOrInline;
-}
-
-/** A charset's defects are recorded only when the text is decoded. */
-function textChecker(): (sighting: Sighting) => void {
-  let chunks: Uint8Array[] = [];
-  let size = 0;
-  return ({ type, head, content }) => {
-    size += content.length;
-    if (size <= LONGEST_TEXT) chunks.push(content);
-    if (type !== 'close') return;
-    const bytes = concat(chunks);
-    if (size <= LONGEST_TEXT && !isCompressed(head, bytes)) textOf(head, bytes, undefined);
-    chunks = [];
-    size = 0;
-  };
+  return description.mediaType.startsWith('text/') && isLabelledOrInline;
 }
 
 /** For the commands whose output has no place for defects. */
-export function mentionDefects(root: ParsedHead | undefined, terminal: Terminal): void {
-  const codes = [...new Set(root?.defects.map(({ code }) => code))].join(', ');
+export function mentionDefects(root: PartView, terminal: Terminal): void {
+  const codes = [...new Set(root.takeDefects().map(({ code }) => code))].join(', ');
   if (codes !== '') terminal.tell(`mimetree: warning: the input has defects (${codes}); see mimetree lint.`);
 }

@@ -56,7 +56,7 @@ export class Terminal {
   }
 
   /** Writes all of `outputs`, or stops taking them when the reader has closed the pipe. */
-  async pour(outputs: AsyncIterable<string | Uint8Array>): Promise<void> {
+  async pour(outputs: AsyncIterable<string | Uint8Array> | Iterable<Uint8Array>): Promise<void> {
     for await (const output of outputs) {
       await this.write(output);
       if (this.#isClosed) return;

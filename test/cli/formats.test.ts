@@ -38,6 +38,65 @@ it('shows the defects of converting at their part', async () => {
   expect((await mimetree(['tree', '--unpack'], { input })).out).toContain('! not-converted in part 2.1.2 ');
 });
 
+describe('a converted tree', () => {
+  const BINARY = msg({ ...MESSAGE, attachments: [{ 0x3707: 'a.bin', 0x3701: Buffer.of(255) }] });
+  const BROKEN = 'Content-Transfer-Encoding: quoted-printable\r\n\r\na=ZZ';
+
+  it('names no transfer encoding for a part that was never encoded', async () => {
+    expect((await mimetree(['tree', saved(BINARY)])).out).toContain('"a.bin" (1 byte)\n');
+  });
+
+  it('gives an attached message and a multipart as they would stand in a mail', async () => {
+    const input = mailWith(attached('a.msg', BINARY));
+    const cat = async (part) => (await mimetree(['cat', '--unpack', '-', part], { input })).out;
+    expect(await cat('1')).toMatch(/^Subject: Inner\r\n[^]*\r\n\r\n\/w==/);
+    expect(await cat('1.1')).toMatch(/^--[^]*\r\n\r\n\/w==[^]*--\r\n$/);
+  });
+
+  it("keeps the file's own lines and offsets after an attachment that was opened", async () => {
+    const input = mailWith(attached('a.msg', BINARY), BROKEN);
+    const plain = await mimetree(['lint'], { input });
+    expect(plain.out).toContain(`(part 2, offset ${input.indexOf('=ZZ')})`);
+    expect((await mimetree(['lint', '--unpack'], { input })).out).toBe(plain.out);
+  });
+
+  it('numbers a defect inside an attachment from the root', async () => {
+    const input = mailWith('\r\ntext', attached('a.emlx', emlx(mailWith(BROKEN))));
+    expect((await mimetree(['lint', '--unpack'], { input })).out).toMatch(
+      /^\(stdin\):1: quoted-printable-invalid-escape: .*\(part 2\.1\.1, offset 0\)\n$/,
+    );
+  });
+
+  it('warns of damage in a part that cat skips, as a stream does', async () => {
+    const input = mailWith(BROKEN, '\r\ntext');
+    expect((await mimetree(['cat', '--unpack', '-', '2'], { input })).err).toContain('invalid-escape');
+  });
+});
+
+describe('a mailbox', () => {
+  const DAMAGED = 'A: b\nContent-Type: nonsense\n\nx\n';
+
+  it.each([[[]], [['--unpack']]])(
+    'counts offsets from the start of each message, given %j',
+    async (flags) => {
+      const { out } = await mimetree(['tree', ...flags], { input: mailboxOf('A: b\n', DAMAGED) });
+      expect(out).toContain('! invalid-media-type in part 2.1 at offset 5:');
+    },
+  );
+
+  it('warns of the defects of a message that has passed', async () => {
+    const input = mailboxOf(DAMAGED, 'A: b\n');
+    expect((await mimetree(['extract', '-', scratchFolder()], { input })).err).toContain(
+      'invalid-media-type',
+    );
+  });
+
+  it('numbers the part in an error as tree does', async () => {
+    const input = mailboxOf('A: b\n', `${MIXED}--B\nA: ${'x'.repeat(2 ** 21)}\n\n--B--\n`);
+    expect((await mimetree(['tree', saved(input)])).err).toMatch(/part 2\.1\.1\b/i);
+  });
+});
+
 it('lints each message of a mailbox, with the line in the file', async () => {
   const { code, out } = await mimetree(['lint'], {
     input: mailboxOf('%PDF-\n', 'A: b\nContent-Type: nonsense\n\n'),

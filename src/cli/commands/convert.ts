@@ -2,7 +2,7 @@ import { parse } from 'node:path';
 import { part } from '../../mime/build/part.js';
 import { printable } from '../../mime/errors.js';
 import { saverInto } from '../../node/extract.js';
-import { type Converted, convertFile, convertMessage, messagesOf } from '../as-mime.js';
+import { bytesOf, convertFile, convertMessage, type Message, messagesOf } from '../converting.js';
 import type { Input } from '../input.js';
 import { savingCommand } from './saving.js';
 
@@ -14,18 +14,18 @@ export const convert = savingCommand(
   async (input, { file = '-', folder }, terminal) => {
     const stem = file === '-' ? 'message' : parse(file).name;
     const save = saverInto(folder);
-    for await (const [suffix, { bytes, defects }] of convertAll(input)) {
-      const eml = part(() => bytes, { filename: `${stem}${suffix}.eml` });
+    for await (const [suffix, message] of convertAll(input)) {
+      const eml = part(() => bytesOf(message), { filename: `${stem}${suffix}.eml` });
       const { path } = await save(Object.assign(eml, { path: [], parents: [] }));
       await terminal.write(`${printable(path)}\n`);
-      const codes = [...new Set(defects.map(({ code }) => code))].join(', ');
+      const codes = [...new Set(message.defects.map(({ code }) => code))].join(', ');
       if (codes !== '') terminal.tell(`mimetree: warning: ${path} was converted with defects (${codes}).`);
     }
   },
 );
 
 /** Each message of the input, with what tells its name from the others. */
-async function* convertAll(input: Input): AsyncGenerator<[suffix: string, message: Converted]> {
+async function* convertAll(input: Input): AsyncGenerator<[suffix: string, message: Message]> {
   if (!input.hasFromLine) {
     yield ['', await convertFile(input.source, input.options)];
     return;

@@ -1,33 +1,32 @@
 import { printable } from '../../mime/errors.js';
-import type { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
-import type { ReadRequest } from '../../mime/read/read-loop.js';
-import { PartStream } from '../../mime/read/stream/stream-parts.js';
+import { Entity } from '../../mime/model/entity.js';
+import type { StreamedPart } from '../../mime/model/part.js';
 import { saverInto } from '../../node/extract.js';
-import { requestFor } from '../as-mime.js';
+import type { Chunks } from '../converting.js';
 import { mentionDefects } from '../damage.js';
+import { openView } from '../view/open.js';
+import { type PartView, walk } from '../view/part-view.js';
 import { savingCommand } from './saving.js';
-import type { Terminal } from '../terminal.js';
 
 export const extract = savingCommand(
   'Save every part as a file, and print the paths',
   async (input, { folder }, terminal) => {
-    await saveAll(await requestFor(input), folder, terminal);
+    const save = saverInto(folder);
+    for await (const root of await openView(input)) {
+      for await (const { part, closes } of walk(root)) {
+        if (closes) continue;
+        const content = part.kind === 'leaf' ? part.content() : await part.unsplitBody?.();
+        if (content) await terminal.write(`${printable((await save(asLeaf(part, content))).path)}\n`);
+      }
+      mentionDefects(root, terminal);
+    }
   },
 );
 
-/** Keeps the root, for the defects of containers that have no leaves. */
-class RootedStream extends PartStream {
-  root: ParsedHead | undefined;
-
-  override open(head: ParsedHead): void {
-    this.root ??= head;
-    super.open(head);
+function asLeaf({ head, path }: PartView, chunks: Chunks): StreamedPart {
+  async function* open(): AsyncGenerator<Uint8Array> {
+    yield* chunks;
   }
-}
-
-async function saveAll(setup: ReadRequest, folder: string, terminal: Terminal): Promise<void> {
-  const save = saverInto(folder);
-  const parts = new RootedStream(setup);
-  for await (const part of parts) await terminal.write(`${printable((await save(part)).path)}\n`);
-  mentionDefects(parts.root, terminal);
+  const content = { size: undefined, replayable: false, chunks: undefined, open };
+  return Object.assign(new Entity('leaf', head, { content, encoding: 'binary' }), { path, parents: [] });
 }
