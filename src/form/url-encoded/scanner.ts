@@ -8,7 +8,7 @@ import { dispositionField } from '../../mime/headers/parameter-field.js';
 import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import type { ChunkSink, Sink } from '../../mime/read/events.js';
 import type { ReadState } from '../../mime/read/read-state.js';
-import { formCharsetScanner } from '../../mime/read/tokenizer/structure.js';
+import { formCharsetReader } from '../../mime/read/tokenizer/structure.js';
 
 export const URL_ENCODED = 'application/x-www-form-urlencoded';
 
@@ -27,7 +27,7 @@ export class UrlEncodedScanner implements ChunkSink {
   /** The unescaped name so far, until its pair opens. */
   #name = '';
   #field: ParsedHead | undefined;
-  #charsetScanner: ChunkSink | undefined;
+  #charsetReader: ChunkSink | undefined;
   #size = 0;
   /** An escape that the chunk's end has cut. */
   #held: Uint8Array = NO_BYTES;
@@ -85,7 +85,7 @@ export class UrlEncodedScanner implements ChunkSink {
     const bytes = unescape(value);
     this.#state.checkSize(field, (this.#size += bytes.length));
     this.#sink.content(field, bytes, 0, bytes.length);
-    this.#charsetScanner?.write(bytes);
+    this.#charsetReader?.write(bytes);
   }
 
   #open(): ParsedHead {
@@ -97,15 +97,15 @@ export class UrlEncodedScanner implements ChunkSink {
     );
     this.#state.countPart(field);
     this.#sink.open(field);
-    this.#charsetScanner = formCharsetScanner(field);
+    this.#charsetReader = formCharsetReader(field);
     return (this.#field = field);
   }
 
   #endPair(offset: number): void {
     const field = this.#field ?? (offset > this.#pairOffset ? this.#open() : undefined);
-    this.#charsetScanner?.end();
+    this.#charsetReader?.end();
     if (field) this.#sink.close(field);
-    this.#field = this.#charsetScanner = undefined;
+    this.#field = this.#charsetReader = undefined;
     this.#name = '';
     this.#size = 0;
     this.#pairOffset = offset + 1;

@@ -17,6 +17,12 @@ export type Verdict = 'no' | 'maybe' | 'mixed' | 'yes';
 /** The length of a line end: LF or CRLF, or 0 for none, which fits either. */
 export type LineEnd = 0 | 1 | 2;
 
+/** The line end before the line at `line`, as far as that lies at or after `start`. */
+export function lineEndBefore(bytes: Uint8Array, start: number, line: number): LineEnd {
+  if (line === start || bytes[line - 1] !== LF) return 0;
+  return line - 2 >= start && bytes[line - 2] === CR ? 2 : 1;
+}
+
 /** An open multipart. */
 export interface OpenMultipart {
   readonly head: ParsedHead;
@@ -42,6 +48,8 @@ export class Boundaries {
   readonly #multiparts: OpenMultipart[] = [];
   innermost: OpenMultipart | undefined = undefined;
   readonly window = new TextWindow();
+  /** On the line that `seek` gave. */
+  verdict: Verdict = 'no';
   /** After a `yes` or a `mixed`: whose delimiter it is, whether it closes, and where it ends. */
   multipart: OpenMultipart | undefined = undefined;
   closes = false;
@@ -84,19 +92,50 @@ export class Boundaries {
     this.innermost = this.#multiparts.at(-1);
   }
 
-  /** The index of the next LF at or after `from` that a delimiter may follow, or -1. */
-  find(bytes: Uint8Array, from: number): number {
+  /**
+   * The start of the next line that is a delimiter or may be one, or -1. `verdict` then says which. `start` itself
+   * counts only if it `startsLine`. A line that starts after `horizon` is not tested, and is a `maybe`. With
+   * `stopsAtPrefix`, a line that only starts with the innermost delimiter is given too.
+   */
+  seek(
+    bytes: Uint8Array,
+    start: number,
+    startsLine: boolean,
+    last: boolean,
+    horizon: number,
+    stopsAtPrefix: boolean,
+  ): number {
+    const mayBeFirst = startsLine && (start === bytes.length || bytes[start] === HYPHEN);
+    for (
+      let line = mayBeFirst ? start : this.#nextLine(bytes, start);
+      line >= 0;
+      line = this.#nextLine(bytes, line)
+    ) {
+      const known = line === start ? 0 : this.#knownAt(bytes, line);
+      const verdict =
+        line > horizon ? 'maybe' : this.test(bytes, line, lineEndBefore(bytes, start, line), last, known);
+      this.verdict = verdict;
+      if (verdict === 'yes' || verdict === 'maybe') return line;
+      // Only the first mixed line is reported, so the others need not cut the content into pieces.
+      if (verdict === 'mixed' && !this.multipart?.head.hasOwnDefect('mixed-line-ends')) return line;
+      if (stopsAtPrefix && this.hasPrefix(bytes, line, known)) return line;
+    }
+    return -1;
+  }
+
+  /** The start of the next line after `from` that starts as all open delimiters do, or -1. */
+  #nextLine(bytes: Uint8Array, from: number): number {
     const multipart = this.innermost;
     if (!multipart) return -1;
     multipart.needle ||= `\n--${this.#commonStart()}`.slice(0, LONGEST_NEEDLE);
-    const near = this.window.indexOf(bytes, multipart.needle, from);
-    return near >= 0
-      ? near
-      : (multipart.search ??= new DelimiterSearch(fromBinary(multipart.needle))).find(bytes, from);
+    let feed = this.window.indexOf(bytes, multipart.needle, from);
+    if (feed < 0)
+      feed = (multipart.search ??= new DelimiterSearch(fromBinary(multipart.needle))).find(bytes, from);
+    return feed < 0 ? -1 : feed + 1;
   }
 
-  /** How many bytes of the line at `at`, whose LF `find` gave, need no second comparison. */
-  knownAfterFind(bytes: Uint8Array, at: number): number {
+  /** How many bytes of a line that `#nextLine` gave need no second comparison. */
+  #knownAt(bytes: Uint8Array, at: number): number {
     const length = (this.innermost?.needle.length ?? 1) - 1;
     return at + length <= bytes.length ? length : 0;
   }
@@ -116,7 +155,7 @@ export class Boundaries {
   }
 
   /** Whether the line at `at` starts with the innermost delimiter, whatever follows. */
-  startsLine(bytes: Uint8Array, at: number, known: number): boolean {
+  hasPrefix(bytes: Uint8Array, at: number, known = 0): boolean {
     const delimiter = this.innermost?.delimiter;
     return delimiter !== undefined && compare(bytes, at, delimiter, known) === 'yes';
   }
@@ -133,20 +172,12 @@ export class Boundaries {
   }
 
   /**
-   * After a `yes` in a form whose lines end in LF: whether a CR before the delimiter may be meant as its line end.
+   * After `keepsCr`: whether this is a form in which that CR may be meant as the delimiter's line end.
    * A file may end in any byte, but a field hardly does.
    */
-  isCrInDoubt(open: ParsedHead, bytes: Uint8Array): boolean {
+  isCrInDoubt({ lineEnd }: OpenMultipart, open: ParsedHead, bytes: Uint8Array): boolean {
+    if (lineEnd !== 1) return false;
     return (open.isField && open.kind === 'leaf') || (this.closes && bytes[this.end] === CR);
-  }
-
-  /** Where the last line before `end` starts, if it is the start of the innermost delimiter; else `end`. */
-  cutDelimiterBefore(bytes: Uint8Array, start: number, end: number, startsLine: boolean): number {
-    const delimiter = this.innermost?.delimiter ?? '';
-    let line = end;
-    while (line > start && end - line < delimiter.length && bytes[line - 1] !== LF) line--;
-    const isLine = line === start ? startsLine : bytes[line - 1] === LF;
-    return isLine && delimiter.startsWith(toBinary(bytes, line, end)) ? line : end;
   }
 
   /** Tests the line at `at`, which follows a line end of length `after`. `last` says that no bytes will follow. */

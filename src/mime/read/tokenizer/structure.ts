@@ -1,7 +1,6 @@
 import { binaryOf } from '../../bytes/bytes.js';
 import { resolveCharset } from '../../charsets/charsets.js';
 import type { DefectCode } from '../../defects.js';
-import { isJsonType } from '../../headers/description.js';
 import { trimBlanks } from '../../headers/fields.js';
 import { codingsOf, compressionNamed } from '../../model/compression.js';
 import { defaultTypeWithin, dialectWithin, MAIL } from '../../model/dialect.js';
@@ -66,13 +65,6 @@ export function usableBoundary(head: ParsedHead): string | undefined {
   return boundary !== '' && declared.length <= LONGEST_LINE ? boundary : undefined;
 }
 
-/** How many bytes a part of a live body has; 0 if it does not say. */
-export function frameLength(head: ParsedHead): number {
-  if (!head.parent?.container?.isLive) return 0;
-  const length = head.headers.get('content-length') ?? '';
-  return /^\d{1,15}$/.test(length) ? Number(length) : 0;
-}
-
 /** A delimiter, and the defect that it is for the body to use it. */
 export type Spelling = readonly [delimiter: string, defect?: DefectCode];
 
@@ -89,15 +81,8 @@ export function spellingsOf(boundary: string, state: ReadState): Spelling[] {
   return spellings;
 }
 
-/** No line of JSON starts with two hyphens, and GraphQL servers flush only as far as the delimiter. */
-export function endsAtDelimiterStart(head: ParsedHead, state: ReadState): boolean {
-  if (!state.bare || head.dialect.hasFields || head.parent?.kind !== 'multipart') return false;
-  const { mediaType, transferEncoding } = head.asRead;
-  return isJsonType(mediaType) && !needsDecoding(transferEncoding);
-}
-
 /** RFC 7578 §4.6: reads a `_charset_` field, whose value labels the fields that have no label. */
-export function formCharsetScanner(head: ParsedHead): ChunkSink | undefined {
+export function formCharsetReader(head: ParsedHead): ChunkSink | undefined {
   const { parent } = head;
   if (!parent || head.description.name !== '_charset_' || !head.isField) return undefined;
   let label = '';

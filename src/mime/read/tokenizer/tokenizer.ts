@@ -1,22 +1,23 @@
-import { CR, HYPHEN, LF, view } from '../../bytes/bytes.js';
+import { CR, LF, view } from '../../bytes/bytes.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ChunkSink, Sink } from '../events.js';
 import type { ReadState } from '../read-state.js';
-import { Boundaries, type LineEnd, type OpenMultipart } from './boundaries.js';
+import { Boundaries, type LineEnd, lineEndBefore, type OpenMultipart } from './boundaries.js';
 import { CarryOver, type Consumer } from './carry-over.js';
 import { ContentEncodingCheck } from './content-encoding.js';
+import { endsAtDelimiterStart, frameLength, overrunStart } from './early-ends.js';
 import { HeaderParser } from './header-parser.js';
 import { Preamble, skipInvisible, skipWhiteSpace } from './preamble.js';
-import {
-  endsAtDelimiterStart,
-  formCharsetScanner,
-  frameLength,
-  settleKind,
-  usableBoundary,
-} from './structure.js';
-import { boundaryError, checkDeclaredEnd, checkUnclosedBody, reportPartless } from './unclosed.js';
+import { formCharsetReader, settleKind, usableBoundary } from './structure.js';
+import { checkDeclaredEnd, checkFramingSize, checkUnclosedBody, reportPartless } from './unclosed.js';
 
 const LINE_ENDS = ['', '\n', '\r\n'] as const;
+
+/**
+ * What the next bytes are: a header block; a multipart's text before its first part; any other body; a frame,
+ * which has a length; or a delimiter's start that the last frame's length took in.
+ */
+type Phase = 'head' | 'preamble' | 'body' | 'frame' | 'overrun';
 
 /**
  * The one tokenizer: chunks go in, and events come out to a sink. It does no I/O, and keeps one stack of
@@ -32,19 +33,20 @@ export class Tokenizer implements ChunkSink, Consumer {
   readonly #outer: ParsedHead | undefined;
   /** The innermost open entity. */
   #open: ParsedHead | undefined;
-  #expectsHead = true;
+  #phase: Phase = 'head';
   /** Whether nothing has been read since a head, so that a delimiter needs no line end before it. */
   #atBodyStart = false;
-  /** The Content-Length of the open part of a live body, or 0. */
-  #frameLength = 0;
-  /** How many of the next bytes the last frame has had already, by its length. They may start a delimiter. */
-  #overrun = 0;
+  /** The length of the open frame; or, in an overrun, how many of the next bytes that frame has had already. */
+  #length = 0;
+  /** Whether the open leaf ends as soon as a line starts with the delimiter. */
+  #endsEarly = false;
   /** The bytes of the open leaf so far, or of a multipart's text since its last part. */
   #size = 0;
   /** Also reads the open entity's content. */
   #delegate: ChunkSink | undefined;
   /** Of the open multipart, until a delimiter opens a part. */
   #preamble: Preamble | undefined;
+  /** The offset in the input of the chunk at hand. */
   #base = 0;
   /** Set by a step that needs more input. */
   #stalled = false;
@@ -64,29 +66,34 @@ export class Tokenizer implements ChunkSink, Consumer {
     else state.root = head;
     if (!state.firstHead && !head.isBareBody) state.firstHead = head;
     settleKind(head, state);
-    const scanner = state.profile?.inspect?.(head, state, this.#sink);
-    if (scanner && head.container) head.container.hasOwnParser = true;
+    const parser = state.profile?.inspect?.(head, state, this.#sink);
+    if (parser && head.container) head.container.hasOwnParser = true;
     this.#sink.open(head);
     this.#open = head;
     this.#size = 0;
     this.#atBodyStart = true;
-    this.#expectsHead = false;
-    if (scanner) {
-      this.#delegate = head.isBareBody ? scanner : new ContentEncodingCheck(scanner, head);
-    } else if (head.kind === 'leaf') {
-      this.#delegate = formCharsetScanner(head);
-      this.#frameLength = frameLength(head);
-    } else if (head.kind === 'multipart') {
-      const boundary = usableBoundary(head);
-      if (boundary === undefined && head.defaultType !== head.description.mediaType)
-        head.reportHead('missing-boundary');
-      this.#boundaries.push(head, boundary);
-      this.#preamble = new Preamble(head);
-    } else if (head.isEncodedMessage) {
-      this.#delegate = this.#encodedMessageScanner(head);
-    } else {
-      this.#expectsHead = true;
-    }
+    this.#phase = 'body';
+    if (parser) this.#delegate = head.isBareBody ? parser : new ContentEncodingCheck(parser, head);
+    else if (head.kind === 'leaf') this.#beginLeaf(head);
+    else if (head.kind === 'multipart') this.#beginMultipart(head);
+    else if (head.isEncodedMessage) this.#delegate = this.#encodedMessageReader(head);
+    else this.#phase = 'head';
+  }
+
+  #beginLeaf(head: ParsedHead): void {
+    this.#delegate = formCharsetReader(head);
+    this.#endsEarly = endsAtDelimiterStart(head, this.#state);
+    this.#length = frameLength(head);
+    if (this.#length > 0) this.#phase = 'frame';
+  }
+
+  #beginMultipart(head: ParsedHead): void {
+    const boundary = usableBoundary(head);
+    if (boundary === undefined && head.defaultType !== head.description.mediaType)
+      head.reportHead('missing-boundary');
+    this.#boundaries.push(head, boundary);
+    this.#preamble = new Preamble(head);
+    this.#phase = 'preamble';
   }
 
   write(chunk: Uint8Array): void {
@@ -103,8 +110,8 @@ export class Tokenizer implements ChunkSink, Consumer {
       checkUnclosedBody(root, open, state, this.#preamble?.sample ?? '', offset);
     if (open?.wasMessage && open.container?.hasOwnParser) checkDeclaredEnd(open, state, offset);
     // A live stream needs no closing delimiter, but this frame is short of its length.
-    if (this.#frameLength > 0) open?.report('missing-close-delimiter', offset);
-    this.#frameLength = 0;
+    if (this.#phase === 'frame') open?.report('missing-close-delimiter', offset);
+    this.#phase = 'body';
     this.#closeUpTo(this.#outer, offset);
   }
 
@@ -114,10 +121,12 @@ export class Tokenizer implements ChunkSink, Consumer {
     let at = start;
     do {
       const open = this.#open;
-      if (this.#expectsHead || !open) at = this.#readHead(bytes, at, last);
-      else if (this.#overrun > 0) at = this.#readOverrun(open, bytes, at, last);
-      else if (this.#preamble?.isBlank) at = this.#readBlankPreamble(open, bytes, at, last);
-      else at = this.#readBody(open, bytes, at, last);
+      const phase = this.#phase;
+      if (phase === 'head' || !open) at = this.#readHead(bytes, at, last);
+      else if (phase === 'body') at = this.#readBody(open, bytes, at, last);
+      else if (phase === 'preamble') at = this.#readPreamble(open, bytes, at, last);
+      else if (phase === 'frame') at = this.#readFrame(open, bytes, at, last);
+      else at = this.#readOverrun(open, bytes, at, last);
     } while (!(this.#stalled as boolean));
     return at;
   }
@@ -126,7 +135,7 @@ export class Tokenizer implements ChunkSink, Consumer {
     const open = this.#open;
     if (
       !open ||
-      this.#expectsHead ||
+      this.#phase === 'head' ||
       this.#atBodyStart ||
       this.#preamble?.isBlank ||
       !this.#boundaries.breaksOff(bytes, start, end, next)
@@ -160,7 +169,7 @@ export class Tokenizer implements ChunkSink, Consumer {
       return start + head.block.length;
     } else if (parent) {
       if (start < bytes.length) this.#skipMissingPart(parent, start);
-      this.#expectsHead = false;
+      this.#phase = 'body';
       this.#atBodyStart = true;
     }
     return start;
@@ -171,8 +180,9 @@ export class Tokenizer implements ChunkSink, Consumer {
     parent.report('repeated-delimiter', this.#offsetAt(at));
   }
 
-  /** A byte order mark or blanks before the first delimiter would leave the first part in the preamble. */
-  #readBlankPreamble(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
+  /** QUIRK: a byte order mark or blanks before the first delimiter would leave the first part in the preamble. */
+  #readPreamble(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
+    if (!this.#preamble?.isBlank) return this.#readBody(open, bytes, start, last);
     const boundaries = this.#boundaries;
     const at = skipInvisible(bytes, start, bytes.length);
     const startsLine = at === start ? this.#atBodyStart : bytes[at - 1] === LF;
@@ -185,54 +195,32 @@ export class Tokenizer implements ChunkSink, Consumer {
     return this.#readDelimiter(boundaries.multipart, bytes, at, 0);
   }
 
-  /** Hands on content up to the next delimiter or the end of a frame, or as far as no delimiter can start. */
-  #readBody(open: ParsedHead, bytes: Uint8Array, from: number, last: boolean): number {
-    const boundaries = this.#boundaries;
-    const frameEnd = this.#frameLength > 0 ? from + this.#frameLength - this.#size : -1;
-    const mayBeEmpty = this.#atBodyStart && (from === bytes.length || bytes[from] === HYPHEN);
-    let start = from;
-    let line = mayBeEmpty ? start : boundaries.find(bytes, start) + 1 || -1;
-    for (; line >= 0; line = boundaries.find(bytes, line) + 1 || -1) {
-      const lineEnd: LineEnd = line === start ? 0 : line - 2 >= start && bytes[line - 2] === CR ? 2 : 1;
-      // A frame does not wait for what follows it, so only a delimiter that is whole within it can end it early.
-      if (frameEnd >= 0 && line + (boundaries.innermost?.delimiter?.length ?? 0) > frameEnd) {
-        if (frameEnd <= bytes.length) break;
-        if (!last) return this.#stall(open, bytes, start, line - lineEnd);
-      }
-      const known = line === start ? 0 : boundaries.knownAfterFind(bytes, line);
-      const verdict = boundaries.test(bytes, line, lineEnd, last, known);
-      // A part that may end early cannot wait for this line's end, so only the earlier delimiters say whose a CR is.
-      const mayKeepCr = lineEnd === 2 && boundaries.innermost?.isFramedWithLf === true;
-      if (
-        (verdict !== 'yes' || mayKeepCr) &&
-        boundaries.startsLine(bytes, line, known) &&
-        endsAtDelimiterStart(open, this.#state)
-      ) {
-        const end = line - (mayKeepCr ? 1 : lineEnd);
-        this.#content(open, bytes, start, end);
-        this.#closeUpTo(open.parent, 0);
-        return end;
-      }
-      if (verdict === 'maybe') return this.#stall(open, bytes, start, line - lineEnd);
-      const { multipart } = boundaries;
-      // Only the first mixed line is reported, so the others need not cut the content into pieces.
-      if (
-        verdict === 'no' ||
-        !multipart ||
-        (verdict === 'mixed' && multipart.head.hasOwnDefect('mixed-line-ends'))
-      )
-        continue;
-      const keepsCr = lineEnd === 2 && boundaries.keepsCr(multipart, open, bytes);
-      const before = keepsCr ? 1 : lineEnd;
-      this.#content(open, bytes, start, line - before);
-      start = line - before;
-      if (verdict === 'mixed' || (keepsCr && multipart.lineEnd === 1 && boundaries.isCrInDoubt(open, bytes)))
-        multipart.head.reportOnce('mixed-line-ends', this.#offsetAt(line));
-      if (verdict === 'yes') return this.#readDelimiter(multipart, bytes, line, before);
-    }
-    if (frameEnd >= 0 && frameEnd <= bytes.length) return this.#endFrame(open, bytes, start, frameEnd);
-    const holdsCr = !last && bytes.length > start && bytes[bytes.length - 1] === CR && boundaries.innermost;
+  #readBody(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
+    const line = this.#boundaries.seek(bytes, start, this.#atBodyStart, last, bytes.length, this.#endsEarly);
+    return line < 0 ? this.#readRest(open, bytes, start, last) : this.#readUpTo(open, bytes, start, line);
+  }
+
+  /** Hands on all of a chunk that has no delimiter, but for a last CR, which may start one's line end. */
+  #readRest(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
+    const holdsCr =
+      !last && bytes.length > start && bytes[bytes.length - 1] === CR && this.#boundaries.innermost;
     return this.#stall(open, bytes, start, holdsCr ? bytes.length - 1 : bytes.length);
+  }
+
+  /** Hands on the content before the line that `seek` gave, and reads that line if it is a delimiter. */
+  #readUpTo(open: ParsedHead, bytes: Uint8Array, start: number, line: number): number {
+    const boundaries = this.#boundaries;
+    const { verdict, multipart } = boundaries;
+    const lineEnd = lineEndBefore(bytes, start, line);
+    if (this.#endsEarly && boundaries.hasPrefix(bytes, line))
+      return this.#endEarly(open, bytes, start, line, lineEnd);
+    if (verdict === 'maybe' || !multipart) return this.#stall(open, bytes, start, line - lineEnd);
+    const keepsCr = lineEnd === 2 && boundaries.keepsCr(multipart, open, bytes);
+    const before = keepsCr ? 1 : lineEnd;
+    this.#content(open, bytes, start, line - before);
+    if (verdict === 'mixed' || (keepsCr && boundaries.isCrInDoubt(multipart, open, bytes)))
+      multipart.head.reportOnce('mixed-line-ends', this.#offsetAt(line));
+    return verdict === 'yes' ? this.#readDelimiter(multipart, bytes, line, before) : line - before;
   }
 
   #stall(open: ParsedHead, bytes: Uint8Array, start: number, end: number): number {
@@ -241,13 +229,34 @@ export class Tokenizer implements ChunkSink, Consumer {
     return end;
   }
 
-  #endFrame(open: ParsedHead, bytes: Uint8Array, start: number, end: number): number {
-    const line = this.#boundaries.cutDelimiterBefore(bytes, start, end, this.#atBodyStart);
+  /** The line's own end may not have come, so only the earlier delimiters say whether a CR before it is content. */
+  #endEarly(open: ParsedHead, bytes: Uint8Array, start: number, line: number, lineEnd: LineEnd): number {
+    const { verdict, multipart, innermost } = this.#boundaries;
+    const before = lineEnd === 2 && innermost?.isFramedWithLf ? 1 : lineEnd;
+    this.#content(open, bytes, start, line - before);
+    if (verdict === 'yes' && multipart === innermost && multipart)
+      return this.#readDelimiter(multipart, bytes, line, before);
+    this.#closeUpTo(open.parent, 0);
+    return line - before;
+  }
+
+  /** A frame does not wait for what follows it, so only a delimiter that is whole within it can end it early. */
+  #readFrame(open: ParsedHead, bytes: Uint8Array, start: number, last: boolean): number {
+    const boundaries = this.#boundaries;
+    const delimiter = boundaries.innermost?.delimiter ?? '';
+    const end = start + this.#length - this.#size;
+    const isWhole = end <= bytes.length;
+    const horizon = last && !isWhole ? bytes.length : end - delimiter.length;
+    const line = boundaries.seek(bytes, start, this.#atBodyStart, last, horizon, this.#endsEarly);
+    if (line >= 0 && (line <= horizon || !isWhole)) return this.#readUpTo(open, bytes, start, line);
+    if (!isWhole) return this.#readRest(open, bytes, start, last);
+    const next = overrunStart(bytes, start, end, this.#atBodyStart, delimiter);
     this.#content(open, bytes, start, end);
     this.#closeUpTo(open.parent, 0);
     this.#atBodyStart = true;
-    this.#overrun = end - line;
-    return line;
+    this.#length = end - next;
+    if (next < end) this.#phase = 'overrun';
+    return next;
   }
 
   /** A length that ends within the next delimiter must not cost the next frame. */
@@ -255,8 +264,8 @@ export class Tokenizer implements ChunkSink, Consumer {
     const boundaries = this.#boundaries;
     const verdict = boundaries.test(bytes, line, 0, last);
     if (verdict === 'maybe') return this.#stall(open, bytes, line, line);
-    const rest = line + this.#overrun;
-    this.#overrun = 0;
+    const rest = line + this.#length;
+    this.#phase = 'body';
     if (verdict !== 'yes' || boundaries.multipart?.head !== open) return rest;
     open.reportOnce('wrong-content-length', this.#offsetAt(line));
     return this.#readDelimiter(boundaries.multipart, bytes, rest, 0);
@@ -267,7 +276,7 @@ export class Tokenizer implements ChunkSink, Consumer {
     const { closes, end } = boundaries;
     const isFirst = !multipart.started;
     this.#closeUpTo(multipart.head, this.#offsetAt(line));
-    const ownLineEnd = bytes[end - 1] !== LF ? 0 : bytes[end - 2] === CR ? 2 : 1;
+    const ownLineEnd = lineEndBefore(bytes, 0, end);
     multipart.isFramedWithLf &&= ownLineEnd === 1;
     if (isFirst) {
       if (this.#preamble?.isBlank === false) this.#preamble.reportHiddenPart();
@@ -278,7 +287,7 @@ export class Tokenizer implements ChunkSink, Consumer {
     if (closes) boundaries.pop();
     this.#size = 0;
     this.#atBodyStart = false;
-    this.#expectsHead = !closes;
+    if (!closes) this.#phase = 'head';
     return end;
   }
 
@@ -294,22 +303,17 @@ export class Tokenizer implements ChunkSink, Consumer {
 
   /** Text outside the parts is nobody's content, but it may not be endless either. */
   #checkFraming(open: ParsedHead, bytes: Uint8Array, start: number, end: number): void {
-    const state = this.#state;
     const multipart = this.#boundaries.innermost;
-    const preamble = this.#preamble;
-    preamble?.add(bytes, start, end);
+    this.#preamble?.add(bytes, start, end);
     const stray = multipart?.head === open && multipart.started ? skipWhiteSpace(bytes, start, end) : end;
     if (stray < end) open.reportOnce('stray-text', this.#offsetAt(stray));
-    const limit = state.framingLimit(open);
-    if (this.#size <= state.limits[limit]) return;
-    throw preamble && multipart && state.needsClosing(open) && /^--./m.test(preamble.sample)
-      ? boundaryError(open, preamble.sample)
-      : state.exceeded(limit, open, open.bodyOffset);
+    checkFramingSize(open, this.#size, multipart && this.#preamble, this.#state);
   }
 
   /** Closes every open entity below `ancestor`. */
   #closeUpTo(ancestor: ParsedHead | undefined, offset: number): void {
-    if (this.#frameLength > this.#size) this.#open?.reportContent('wrong-content-length', this.#size);
+    if (this.#phase === 'frame' && this.#length > this.#size)
+      this.#open?.reportContent('wrong-content-length', this.#size);
     for (let head = this.#open; head && head !== ancestor; head = head.parent) {
       const multipart = this.#boundaries.innermost;
       if (multipart?.head === head) {
@@ -323,12 +327,13 @@ export class Tokenizer implements ChunkSink, Consumer {
       this.#sink.close(head);
     }
     this.#open = ancestor;
-    this.#frameLength = 0;
+    this.#phase = 'body';
+    this.#endsEarly = false;
     this.#size = 0;
   }
 
   /** Outer delimiters cannot occur in decoded bytes, so they get a tokenizer of their own. */
-  #encodedMessageScanner(head: ParsedHead): ChunkSink {
+  #encodedMessageReader(head: ParsedHead): ChunkSink {
     const inner = new Tokenizer(this.#state, this.#sink, head);
     const decoder = head.decoder(head.description.transferEncoding);
     return {

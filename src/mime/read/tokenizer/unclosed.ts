@@ -52,8 +52,23 @@ function truncated(head: ParsedHead, offset: number, where: string): Error {
   return head.error('truncated', message, offset);
 }
 
+/** Throws if a multipart has `size` bytes of text outside its parts, and that is too many. */
+export function checkFramingSize(
+  head: ParsedHead,
+  size: number,
+  preamble: Preamble | undefined,
+  state: ReadState,
+): void {
+  const limit = state.framingLimit(head);
+  if (size <= state.limits[limit]) return;
+  // A body whose boundary is wrong is all preamble, and that is the fault to name.
+  throw preamble && state.needsClosing(head) && /^--./m.test(preamble.sample)
+    ? boundaryError(head, preamble.sample)
+    : state.exceeded(limit, head, head.bodyOffset);
+}
+
 /** Shows the declared boundary beside the one that the body seems to use. */
-export function boundaryError(head: ParsedHead, preamble: string): Error {
+function boundaryError(head: ParsedHead, preamble: string): Error {
   const used = /^--([!-~][ -~]*)/m.exec(preamble)?.[1];
   const coding = used === undefined && preamble !== '' ? codingOf(head) : undefined;
   if (coding !== undefined) return contentEncodedError(head, coding);
