@@ -1,5 +1,14 @@
-import { allocate, fromBinary, indexOfByte } from '#platform';
-import { binaryOf, byteAt, concat, EQUALS, hexValue, NO_BYTES, SPACE, view } from '../../mime/bytes/bytes.js';
+import { fromBinary, indexOfByte } from '#platform';
+import {
+  binaryOf,
+  concat,
+  EQUALS,
+  hexValue,
+  NO_BYTES,
+  PERCENT,
+  unescapeHex,
+  view,
+} from '../../mime/bytes/bytes.js';
 import { decodeText } from '../../mime/charsets/charsets.js';
 import { ignoreDefects } from '../../mime/defects.js';
 import { simpleDescription } from '../../mime/headers/description.js';
@@ -13,7 +22,6 @@ import { formCharsetReader } from '../../mime/read/tokenizer/structure.js';
 export const URL_ENCODED = 'application/x-www-form-urlencoded';
 
 export const AMPERSAND = 0x26;
-export const PERCENT = 0x25;
 export const PLUS = 0x2b;
 
 /** Reads `name=value&…` as it arrives, and tells the sink of each pair as if it were a form's part. */
@@ -140,14 +148,5 @@ function openEscapeLength(input: Uint8Array): number {
 
 /** Undoes `+` and `%41`. A percent sign that starts no escape stays. */
 function unescape(input: Uint8Array): Uint8Array {
-  const output = allocate(input.length);
-  let written = 0;
-  for (let at = 0; at < input.length; at++) {
-    const byte = byteAt(input, at);
-    const value =
-      byte === PERCENT ? (hexValue(byteAt(input, at + 1)) << 4) | hexValue(byteAt(input, at + 2)) : -1;
-    if (value >= 0) at += 2;
-    output[written++] = value >= 0 ? value : byte === PLUS ? SPACE : byte;
-  }
-  return view(output, 0, written);
+  return unescapeHex(input, PERCENT, PLUS);
 }

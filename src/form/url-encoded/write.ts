@@ -1,10 +1,10 @@
 import { allocate, fromBinary } from '#platform';
 import { part } from '../../mime/build/part.js';
 import { ByteList } from '../../mime/bytes/byte-list.js';
-import { binaryOf, concat, isAscii, SPACE, view } from '../../mime/bytes/bytes.js';
+import { binaryOf, concat, isAscii, PERCENT, SPACE, view } from '../../mime/bytes/bytes.js';
 import { encodeText, requireCharset, UTF_8 } from '../../mime/charsets/charsets.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { PERCENT, PLUS, URL_ENCODED } from './scanner.js';
+import { PLUS, URL_ENCODED } from './scanner.js';
 import { type FormValues, isPresent, itemsOf, pairsOf, plainText, toJson } from '../values.js';
 
 const UNRESERVED = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) =>

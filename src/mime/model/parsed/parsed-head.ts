@@ -100,7 +100,6 @@ export class ParsedHead extends Head {
     return this.#container?.kind ?? 'leaf';
   }
 
-  /** Undefined for a leaf. */
   get container(): Container | undefined {
     return this.#container;
   }
@@ -114,7 +113,6 @@ export class ParsedHead extends Head {
     return this.#inherited.dialect;
   }
 
-  /** The dialect of its children. */
   get childDialect(): Dialect {
     return (this.#container?.forChildren ?? this.#inherited).dialect;
   }
@@ -311,7 +309,7 @@ export class ParsedHead extends Head {
     return new MimeError(code, message, { offset, path: this.position.path, field });
   }
 
-  /** Works out the description from `fields`, which are this head's own. */
+  /** `fields` are this head's own. */
   describe(fields: readonly Field[], report: Report): Description {
     return (this.description = this.#asRead = describe(fields, this.fieldContext(report)));
   }
