@@ -1,12 +1,13 @@
+import { fromBinary } from '#platform';
 import { multipart } from '../mime/build/containers.js';
 import type { Defect } from '../mime/defects.js';
-import { MimeError } from '../mime/errors.js';
 import { type Field, isNamed } from '../mime/headers/fields.js';
 import { TOKEN } from '../mime/headers/parameter-encoder.js';
 import type { Body } from '../mime/model/body.js';
 import { DefectLog } from '../mime/model/parsed/defect-log.js';
 import { Entity } from '../mime/model/entity.js';
-import { randomBoundary } from '../mime/write/plan/boundary.js';
+import { collides, randomBoundary } from '../mime/model/boundary.js';
+import { ownBytes } from '../mime/model/parsed/tree-facts.js';
 import { measureContent, serializeAsContent } from '../mime/write/serialize.js';
 
 type Replaced = Pick<Entity, 'defects' | 'dispose'>;
@@ -69,7 +70,9 @@ export class ConvertedEntity extends Entity {
  */
 export function withChildren(container: Entity, children: Entity[]): Entity {
   const copy = ConvertedEntity.from(container, children);
-  if (container.kind !== 'multipart' || !container.body.original || !collides(copy)) return copy;
+  const boundary = container.body.original?.head.container?.boundary;
+  const converted = children.filter((child, index) => child !== container.children[index]);
+  if (boundary === undefined || !holdDelimiter(converted, boundary)) return copy;
   const parameters = [...container.parameters].filter(([name]) => name !== 'boundary' && TOKEN.test(name));
   const { fields, charset } = container.headers;
   const kept = fields.filter(
@@ -83,13 +86,15 @@ export function withChildren(container: Entity, children: Entity[]): Entity {
   return replacing(container, withEnvelope(rebuilt, kept, charset));
 }
 
-function collides(container: Entity): boolean {
-  try {
-    serializeAsContent(container);
-    return false;
-  } catch (error) {
-    return error instanceof MimeError && error.code === 'boundary-collision';
+/** Whether a line anywhere in these trees starts with this boundary's delimiter. */
+function holdDelimiter(roots: Entity[], boundary: string): boolean {
+  const entities = [...roots];
+  for (const { kind, head, body, children } of entities) {
+    const chunks = kind === 'leaf' ? body.content.chunks : body.original && ownBytes(body.original);
+    if (collides([fromBinary(head.originalBlock ?? ''), ...(chunks ?? [])], [boundary])) return true;
+    for (const child of children) entities.push(child);
   }
+  return false;
 }
 
 export function replacing(old: Replaced, entity: Entity): Entity {

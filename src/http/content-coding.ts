@@ -1,7 +1,8 @@
+import { DIGEST_FIELDS } from '../mime/headers/fields.js';
 import { codingsOf, compressionNamed, fetchUndoes } from '../mime/model/compression.js';
 
 /** The fields that are true only of the compressed bytes. */
-export const OF_CODED_BYTES = ['content-encoding', 'content-digest', 'content-md5', 'digest', 'repr-digest'];
+export const OF_CODED_BYTES = ['content-encoding', ...DIGEST_FIELDS];
 
 /** The codings that a `fetch` may know. */
 const COMMON = ['gzip', 'x-gzip', 'deflate', 'br', 'zstd'];

@@ -8,7 +8,6 @@ import { MimeError, quote } from '../mime/errors.js';
 import { withField } from '../mime/headers/fields.js';
 import { ownField } from '../mime/model/built-head.js';
 import type { Entity } from '../mime/model/entity.js';
-import { chosenEncoding } from '../mime/write/plan/moving/original-bytes.js';
 import { codingsLeft, OF_CODED_BYTES } from './content-coding.js';
 
 /** These belong to one connection, not to the message (RFC 9110 §7.6.1 and §11.7). No trailers are written. */
@@ -57,7 +56,7 @@ export async function httpPart(message: Request | Response, options: HttpPartOpt
     ...partOptions,
     contentType: options.contentType ?? 'application/http',
   });
-  if (chosenEncoding(built.head) === undefined) {
+  if (built.head.declaredEncoding === undefined) {
     // OData services insist on this field. It is only implied, so a mail may replace it.
     const binary = ownField('Content-Transfer-Encoding', 'binary', true);
     built.headers.fields = withField(built.headers.fields, binary);

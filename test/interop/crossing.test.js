@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { before, describe, it } from 'node:test';
 import * as mime from '../../dist/index.js';
-import { rows } from '../mime/write/plan/moving/crossing-table.js';
+import { rows } from '../mime/write/fit/moving/crossing-table.js';
 import { java, python, smtp } from './peers/external.js';
 import { FORM_RECEIVERS } from './receivers.js';
 

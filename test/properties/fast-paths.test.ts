@@ -1,17 +1,12 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parse, parseForm, part, streamParts } from '../../src/index.js';
+import { parse, parseForm, streamParts } from '../../src/index.js';
 import { DEFAULT_FIELD_CONTEXT } from '../../src/mime/model/head.js';
-import { HTTP } from '../../src/mime/model/dialect.js';
 import { describe } from '../../src/mime/headers/description.js';
 import { HeaderFastPaths, usualBodyDescription } from '../../src/mime/read/tokenizer/header-fast-paths.js';
-import { usualFormHeaders } from '../../src/mime/write/plan/form-header-fast-path.js';
-import { writeFields } from '../../src/mime/write/plan/header-writer.js';
-import { rootContext, withinMultipart } from '../../src/mime/write/plan/write-context.js';
-import { NOTHING_REQUIRED } from '../../src/mime/write/plan/body-plan.js';
 import { decodeUtf8, encodeUtf8 } from '../../src/platform/node.js';
 import { binary, bytesOf } from '../mime/writing.js';
-import { check, chunkings, optional, textOf, trickyText } from './check.js';
+import { check, chunkings, optional, textOf } from './check.js';
 
 const codeOf = (error) => ({ code: error.code ?? expect.fail(error.stack) });
 
@@ -239,42 +234,6 @@ it('QuickHeads reads what the general head reader reads', async () => {
     60,
   );
   expect(matches).toBeGreaterThan(100);
-});
-
-it('usualFormHead writes what the general head writer writes', () => {
-  const options = fc.record({
-    name: trickyText,
-    filename: optional(trickyText),
-    contentType: fc.constantFrom(undefined, 'a/b', 'Text/X; a="b c"; d=é', 'a/b; name=n'),
-    charset: fc.constantFrom(undefined, 'utf-8', 'iso-8859-1'),
-    disposition: fc.constantFrom(undefined, 'form-data', 'inline'),
-  });
-  const contents = fc.constantFrom('text', new Uint8Array(1), new File([], 'a.png'));
-  const attempt = (write) => {
-    try {
-      return write();
-    } catch (error) {
-      return codeOf(error);
-    }
-  };
-  return check(
-    fc.property(
-      contents,
-      options,
-      fc.constantFrom(undefined, 'iso-8859-1'),
-      (content, given, filenameCharset) => {
-        const place = withinMultipart(
-          rootContext({ filenameCharset }, HTTP),
-          'multipart/form-data',
-          undefined,
-        );
-        const { head } = part(content, given);
-        expect(attempt(() => usualFormHeaders(head, place))).toEqual(
-          attempt(() => `${writeFields(head, NOTHING_REQUIRED, 'part', place)}\r\n`),
-        );
-      },
-    ),
-  );
 });
 
 it("a message's header that is split in one pass is the one that is scanned line by line", () => {

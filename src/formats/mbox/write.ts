@@ -30,7 +30,7 @@ export function writeMbox(messages: Iterable<Entity | Part> | AsyncIterable<Enti
   const open = (): AsyncGenerator<Uint8Array> =>
     mailbox(list ?? messages, list ? (bytes) => bytes as AsyncIterable<Uint8Array> : bytesOf);
   const source = sourceOf(isReplayable ? open : open(), undefined, UTF_8);
-  const piece = { source, codecs: [], size: undefined, isEncoded: false };
+  const piece = { source, codecs: [], size: undefined };
   return new PiecesPayload([piece], { 'content-type': 'application/mbox' }, {});
 }
 

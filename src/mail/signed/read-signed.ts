@@ -6,7 +6,7 @@ import { MimeError } from '../../mime/errors.js';
 import { Entity } from '../../mime/model/entity.js';
 import { parseSync } from '../../mime/read/tree/parse.js';
 import { crlfEncoder } from '../../mime/transfer/line-ends.js';
-import { hasChildrenAsRead } from '../../mime/write/plan/body-plan.js';
+import { TreeFacts } from '../../mime/model/parsed/tree-facts.js';
 import { serializeMessage } from '../../mime/write/serialize.js';
 import { countLoading } from '../read/loading.js';
 
@@ -50,7 +50,8 @@ export async function readSigned(entity: Entity): Promise<SignedContent> {
   countLoading(signature, budget);
   if (content.body.original) countLoading(content, budget);
   // What a receiver would get is what counts, so an edit breaks the signature here as well.
-  const [sent = content] = isAsRead(content) ? children : (await asReceived(entity)).children;
+  const isAsRead = !content.head.isEdited && new TreeFacts().isAsRead(content);
+  const [sent = content] = isAsRead ? children : (await asReceived(entity)).children;
   const bytes = await canonicalBytes(sent);
   return {
     content: sharesLineEnd(sent) ? ownedCopy([bytes.subarray(0, -2)]) : bytes,
@@ -82,13 +83,4 @@ export async function canonicalBytes(part: Entity): Promise<Bytes> {
 function sharesLineEnd({ body: { original } }: Entity): boolean {
   const siblings = original?.parent?.children;
   return original !== undefined && siblings?.[siblings.indexOf(original) + 1]?.lead?.lineEnd === '';
-}
-
-function isAsRead(part: Entity): boolean {
-  const entities = [part];
-  for (const entity of entities) {
-    if (entity.head.isEdited || !hasChildrenAsRead(entity)) return false;
-    for (const child of entity.children) entities.push(child);
-  }
-  return true;
 }

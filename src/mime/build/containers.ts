@@ -2,14 +2,13 @@ import { checkOptions, invalidArgument } from '../arguments.js';
 import { type ChunkReader, has, isIterable, openReader } from '../bytes/chunk-reader.js';
 import { MimeHeaders } from '../headers/headers.js';
 import { checkToken } from '../headers/parameter-encoder.js';
-import type { AsyncChildren, Body } from '../model/body.js';
-import { ContainerBody } from '../model/built-body.js';
+import type { AsyncChildren } from '../model/body.js';
 import type { BuiltHead } from '../model/built-head.js';
 import { Entity } from '../model/entity.js';
 import { PartBase } from '../model/part-base.js';
 import { isPart, type Part } from '../model/part.js';
 import { needsDecoding } from '../transfer/encodings.js';
-import { measureContent, serializeAsContent } from '../write/serialize.js';
+import { builtContainer } from './container-body.js';
 import { oneShot } from './content.js';
 import { multipartType } from './multipart-type.js';
 import type { MultipartOptions, PartOptions } from './options.js';
@@ -67,11 +66,9 @@ function multipartOf(
   if (!isIterable(rest) || isPart(rest)) {
     throw invalidArgument('The children of a multipart must be a list or an async iterable of parts.');
   }
-  return has(rest, Symbol.asyncIterator)
-    ? container('multipart', head, first, { asyncChildren: asyncChildrenOf(rest), derivedStart })
-    : container('multipart', head, [...first, ...Array.from(rest as Iterable<Part>, adopt)], {
-        derivedStart,
-      });
+  const asyncChildren = has(rest, Symbol.asyncIterator) ? asyncChildrenOf(rest) : undefined;
+  const children = asyncChildren ? first : [...first, ...Array.from(rest as Iterable<Part>, adopt)];
+  return builtContainer('multipart', head, children, { asyncChildren, derivedStart });
 }
 
 /** Wraps a message as a message/rfc822 part. */
@@ -83,23 +80,7 @@ export function embed(message: Entity, options: PartOptions = {}): Entity {
   if (type.mediaType === 'message/rfc822' && needsDecoding(head.description.transferEncoding)) {
     throw invalidArgument('An embedded message cannot be transfer-encoded (RFC 2046 §5.2.1).');
   }
-  return container('message', head, [adopt(message)]);
-}
-
-function container(
-  kind: Entity['kind'],
-  head: BuiltHead,
-  children: Entity[],
-  more?: Pick<Body, 'asyncChildren' | 'derivedStart'>,
-): Entity {
-  const body = new ContainerBody(
-    () => serializeAsContent(entity),
-    () => measureContent(entity),
-    more?.asyncChildren,
-  );
-  body.derivedStart = more?.derivedStart;
-  const entity: Entity = new Entity(kind, head, body, children);
-  return entity;
+  return builtContainer('message', head, [adopt(message)]);
 }
 
 /** Any part as an entity that keeps its headers and its transfer encoding. */

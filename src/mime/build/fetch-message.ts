@@ -4,7 +4,12 @@ import { consumed, has, isWebStream } from '../bytes/chunk-reader.js';
 import { ignoreDefects } from '../defects.js';
 import { MimeError, quote } from '../errors.js';
 import { describe, type Description, MEDIA_TYPE } from '../headers/description.js';
-import { codingsOf, COMPRESSION_SAMPLE_BYTES, compressionOf } from '../model/compression.js';
+import {
+  codingsOf,
+  COMPRESSION_SAMPLE_BYTES,
+  compressionOf,
+  isDecompressedByFetch,
+} from '../model/compression.js';
 import { sourceOf } from './content.js';
 
 /** What a Response and a Request have in common, in any realm or library. Only a Response has a status. */
@@ -71,7 +76,7 @@ export function sourceOfMessage(message: FetchMessage, size: number | undefined)
   // QUIRK: Firefox's Request and some polyfills have no `body`, and node-fetch's may be a string or a Buffer.
   const isStream = typeof body === 'object' && asBytes(body) === undefined;
   const source = sourceOf(isStream ? body : wholeBody(message), size ?? declaredSize(message));
-  const codings = codingsLeftOn(message);
+  const codings = isDecompressedByFetch(message) ? [] : codingsOf(message.headers.get('content-encoding'));
   return codings.length === 0 ? source : { ...source, open: () => refusingCompressed(source, codings) };
 }
 
@@ -85,13 +90,6 @@ function declaredSize({ headers, type }: FetchMessage): number | undefined {
   const isCoded =
     codingsOf(headers.get('content-encoding')).length > 0 || headers.get('transfer-encoding') !== null;
   return /^\d{1,15}$/.test(length) && !isCoded && type !== 'cors' ? Number(length) : undefined;
-}
-
-/** The codings that the body may still be under. Every `fetch` undoes the three usual ones. */
-function codingsLeftOn({ headers, status, url }: FetchMessage): string[] {
-  const codings = codingsOf(headers.get('content-encoding'));
-  const wasFetched = status !== undefined && Boolean(url);
-  return wasFetched && codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding)) ? [] : codings;
 }
 
 /**

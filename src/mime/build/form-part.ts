@@ -6,7 +6,7 @@ import { BuiltHead } from '../model/built-head.js';
 import type { Dialect } from '../model/dialect.js';
 import { Entity } from '../model/entity.js';
 import type { Head, TextRules } from '../model/head.js';
-import { isTextType } from '../write/plan/moving/charset.js';
+import { isTextType } from '../write/fit/charset.js';
 
 /** The same content and headers as a form's part of this name. `entity` itself is left as it is. */
 export function named({ kind, head, body, children }: Entity, name: string): Entity {

@@ -2,11 +2,15 @@ import { checkText, invalidArgument } from '../arguments.js';
 import { quote } from '../errors.js';
 import type { MimeHeaders } from '../headers/headers.js';
 import { checkToken } from '../headers/parameter-encoder.js';
-import { ParameterField, type ParameterValue, partsOf } from '../headers/parameter-field.js';
+import {
+  ParameterField,
+  type ParameterValue,
+  partsOf,
+  writableParameters,
+} from '../headers/parameter-field.js';
 import type { Entity } from '../model/entity.js';
 import { startFor } from '../model/related/start.js';
-import { checkBoundary } from '../write/plan/boundary.js';
-import { writableParameters } from '../write/plan/moving/moved-fields.js';
+import { checkBoundary } from '../model/boundary.js';
 import type { MultipartOptions } from './options.js';
 import type { ContentType } from './part-headers.js';
 

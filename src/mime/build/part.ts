@@ -1,30 +1,13 @@
 import { mediaTypeOfExtension } from '#platform';
 import { checkOptions, checkText } from '../arguments.js';
-import { blobName, isAnyBlob } from '../bytes/blobs.js';
 import { requireCharset, UTF_8 } from '../charsets/charsets.js';
 import { NO_PARAMETERS } from '../headers/description.js';
 import { MimeHeaders } from '../headers/headers.js';
-import { partsOf } from '../headers/parameter-field.js';
-import type { Body } from '../model/body.js';
 import type { BuiltHead } from '../model/built-head.js';
-import { codingsOf, compressionNamed } from '../model/compression.js';
 import { Entity } from '../model/entity.js';
-import { PartBase } from '../model/part-base.js';
-import { isPart, type Part } from '../model/part.js';
 import { TextSource } from '../model/text-source.js';
-import { travellingCharset } from '../write/plan/moving/charset.js';
-import { writableParameters, writableType } from '../write/plan/moving/moved-fields.js';
-import { type CopiedBody, hasFieldsSavedWithLf } from '../write/plan/moving/original-bytes.js';
-import { decoded } from '../write/plan/plan-content.js';
-import { serializeAsContent } from '../write/serialize.js';
+import { defaultsOf } from './content-defaults.js';
 import { type Content, sourceOf } from './content.js';
-import {
-  type FetchMessage,
-  filenameOfMessage,
-  isFetchMessage,
-  sourceOfMessage,
-  typeOfMessage,
-} from './fetch-message.js';
 import type { PartOptions } from './options.js';
 import { buildHead, type ContentType, readContentType } from './part-headers.js';
 
@@ -34,17 +17,6 @@ const PLAIN_TEXT: ContentType = {
   implied: true,
 };
 const OCTET_STREAM: ContentType = { mediaType: 'application/octet-stream', parameters: NO_PARAMETERS };
-
-/** What content brings of its own. */
-interface ContentDefaults {
-  type?: ContentType | undefined;
-  name?: string | undefined;
-  filename?: string | undefined;
-  /** Only another part, a Response or a Request has this: its content, and what the writer must know about that. */
-  body?: Body;
-  /** The Content-Encoding of another part, whose bytes make no sense without it. */
-  compression?: string | undefined;
-}
 
 /**
  * Builds a leaf. Given another part, it copies that part's type, name and filename, and encodes its content afresh.
@@ -76,12 +48,10 @@ export function part(
     : buildHead(type, options as PartOptions, headers, defaults);
   if (defaults?.compression && !head.headers.has('content-encoding'))
     head.headers.append('Content-Encoding', defaults.compression);
-  const isUpload = options.contentType === undefined && headers !== undefined && hasUploadsType(headers);
-  const marks: Partial<Body> = {
-    ...(isUpload && { isUpload }),
-    ...(refusesFilename && { refusesFilename }),
-  };
-  return new Entity('leaf', head, isUpload || refusesFilename ? { ...body, ...marks } : body);
+  if (options.contentType === undefined && headers && hasUploadsType(headers))
+    Object.assign(body, { isUpload: true });
+  if (refusesFilename) Object.assign(body, { refusesFilename });
+  return new Entity('leaf', head, body);
 }
 
 /** A filename may also stand in the caller's Content-Disposition, or in the type's `name`, which readers take for one. */
@@ -103,98 +73,6 @@ function headWithoutFilename(
 function hasUploadsType(headers: MimeHeaders): boolean {
   const [type] = headers.fieldsNamed('content-type');
   return type?.raw !== undefined && /^form-data\b/i.test(headers.get('content-disposition') ?? '');
-}
-
-function defaultsOf(
-  content: unknown,
-  size: number | undefined,
-  givenType: string | undefined,
-): ContentDefaults {
-  if (content instanceof Entity && content.kind !== 'leaf') return defaultsOfContainer(content);
-  if (isPart(content)) return defaultsOfLeaf(content, size, givenType);
-  if (isFetchMessage(content)) return defaultsOfMessage(content, size, givenType);
-  if (!isAnyBlob(content)) return {};
-  return {
-    type: content.type === '' ? undefined : readContentType(content.type),
-    filename: blobName(content),
-  };
-}
-
-/** The type is the sender's, as an upload's is, so the bytes stay one leaf whatever it says. */
-function defaultsOfMessage(
-  message: FetchMessage,
-  size: number | undefined,
-  givenType: string | undefined,
-): ContentDefaults {
-  const content = sourceOfMessage(message, size);
-  const sent = typeOfMessage(message);
-  const isUpload = (givenType ?? sent?.mediaType) === sent?.mediaType;
-  return {
-    type: sent && copyOf({ mediaType: sent.mediaType, parameters: sent.parameters }),
-    filename: filenameOfMessage(message),
-    body: { content, encoding: 'binary', isUpload },
-  };
-}
-
-/** A container is serialized, so that the edits in it are kept. */
-function defaultsOfContainer(container: Entity): ContentDefaults {
-  const { name, filename, mediaType, parameters } = container;
-  const { source, contentType } = serializeAsContent(container);
-  const type = contentType === undefined ? { mediaType, parameters } : readContentType(contentType);
-  return {
-    type: copyOf(type),
-    name,
-    filename,
-    body: { content: source, encoding: 'binary', container },
-  };
-}
-
-function defaultsOfLeaf(
-  original: Part,
-  size: number | undefined,
-  givenType: string | undefined,
-): ContentDefaults {
-  const { name, filename, mediaType } = original;
-  const ours = original instanceof PartBase ? original : undefined;
-  // A streamed part has no size of its own, so it is read like any stream where the caller gives one.
-  const isOpened = ours && (original instanceof Entity || size === undefined);
-  const content = isOpened ? decoded(ours.body, ours.head) : sourceOf(original, size);
-  const charset = (ours && travellingCharset(ours.head, () => content)) ?? original.charset;
-  const parameters = new Map(original.parameters);
-  if (charset !== undefined) parameters.set('charset', charset);
-  const implied =
-    mediaType === 'text/plain' && charset === undefined && !original.headers.has('content-type');
-  const dialect = ours?.head.dialect;
-  const isSendersType = dialect
-    ? dialect.hasFields || mediaType.startsWith('multipart/')
-    : ours?.body.isUpload;
-  // A caller who only passes the sender's type on has chosen nothing.
-  const isUpload = isSendersType === true && (givenType ?? mediaType) === mediaType;
-  const body: CopiedBody = {
-    content,
-    encoding: 'binary',
-    container: ours?.body.container,
-    copiedFrom: ours && (ours.body.copiedFrom ?? ours.head),
-    isUpload,
-    hasFieldsSavedWithLf: ours && hasFieldsSavedWithLf(ours.head, ours.body),
-  };
-  const codings = codingsOf(ours ? ours.head.contentEncoding : original.headers.getAll('content-encoding'));
-  const compression = compressionNamed(codings.at(-1)) && codings.join(', ').replace(/[^ -~]/g, '');
-  const type = copyOf({ mediaType, parameters, implied, spellings: spellingsOf(original) });
-  return { type, name, filename, body, compression };
-}
-
-function spellingsOf({ headers }: Part): ContentType['spellings'] {
-  const [type] = headers instanceof MimeHeaders ? headers.fieldsNamed('content-type') : [];
-  return type && partsOf(type).spellings;
-}
-
-/** Another part's type, without `name`: the filename may change, and writing repeats it where receivers need that. */
-function copyOf(type: ContentType): ContentType {
-  const mediaType = writableType(type.mediaType);
-  const parameters = writableParameters(mediaType, type.parameters);
-  parameters.delete('name');
-  return { ...type, mediaType, parameters };
 }
 
 function typeByName(filename: string | undefined): ContentType | undefined {

@@ -13,6 +13,10 @@ export interface Field {
   readonly implied?: boolean;
 }
 
+/** The fields that hold a hash of the content. */
+export const DIGEST_FIELDS = ['content-digest', 'content-md5', 'digest', 'repr-digest'];
+export const isDigest = (name: string): boolean => DIGEST_FIELDS.includes(name.toLowerCase());
+
 const COLON = 0x3a;
 
 /** Wider than RFC 5322 §3.6.8: senders use 8-bit names, and old ones put blanks before the colon. */

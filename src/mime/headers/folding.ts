@@ -22,33 +22,32 @@ const CONTENT_ID = /^content-id$/i;
 const WORD_START = /=\?[^?]*\?[bq]\?/i;
 const ID_FIELD = /^(?:(?:resent-)?message-id|in-reply-to|references|content-id)$/i;
 
-/** How a header block is laid out. */
-export interface Layout {
+/** How the lines of a header block are written. */
+export interface LineStyle {
   readonly lineEnd: string;
   readonly dialect: { readonly foldsHeaders: boolean };
 }
 
 /** A whole field, as a binary string, from a caller's text. */
-export function encodeField(name: string, text: string, layout: Layout): string {
-  if (ADDRESS_FIELD.test(name))
-    return foldField(name, split(encodeAddresses(text, wordLength(name))), layout);
-  if (LOCATION_FIELD.test(name)) return encodeLocation(name, text, layout);
+export function encodeField(name: string, text: string, style: LineStyle): string {
+  if (ADDRESS_FIELD.test(name)) return foldField(name, split(encodeAddresses(text, wordLength(name))), style);
+  if (LOCATION_FIELD.test(name)) return encodeLocation(name, text, style);
   // An id is ASCII (RFC 5322 §3.6.4), and a `cid:` link spells the rest with the same escapes.
   const pieces = split(CONTENT_ID.test(name) ? escapeUri(text) : text);
-  const staysPlain = STRUCTURED_FIELD.test(name) || (isPlainText(text) && fits(name, pieces, layout));
-  return foldField(name, staysPlain ? pieces : encodeWords(text, UTF_8, wordLength(name)), layout);
+  const staysPlain = STRUCTURED_FIELD.test(name) || (isPlainText(text) && fits(name, pieces, style));
+  return foldField(name, staysPlain ? pieces : encodeWords(text, UTF_8, wordLength(name)), style);
 }
 
 /** QUIRK: RFC 2557 §4.4 has encoded words here, but Chromium reads none. They remain for what no line holds. */
-function encodeLocation(name: string, address: string, layout: Layout): string {
+function encodeLocation(name: string, address: string, style: LineStyle): string {
   const uri = escapeUri(withoutWords(address));
   // Readers drop the blank at a fold, so an address that would be folded has none.
-  const wouldFold = layout.dialect.foldsHeaders && `${name}: ${uri}`.length > WORD_LINE_LENGTH;
+  const wouldFold = style.dialect.foldsHeaders && `${name}: ${uri}`.length > WORD_LINE_LENGTH;
   const pieces = [wouldFold ? replaceEach(uri, /[ \t]/g, (blank) => hexEscape('%', blank)) : uri];
   return foldField(
     name,
-    fits(name, pieces, layout) ? pieces : encodeWords(address, UTF_8, wordLength(name)),
-    layout,
+    fits(name, pieces, style) ? pieces : encodeWords(address, UTF_8, wordLength(name)),
+    style,
   );
 }
 
@@ -60,10 +59,10 @@ export function reencodeField(
   name: string,
   binary: string,
   charset: string | undefined,
-  layout: Layout,
+  style: LineStyle,
 ): string {
   const decode = (value: string): string => decodeWords(value, charset, ignoreDefects);
-  if (LOCATION_FIELD.test(name)) return encodeField(name, decode(binary), layout);
+  if (LOCATION_FIELD.test(name)) return encodeField(name, decode(binary), style);
   let text = decodeHeaderBytes(binary, charset);
   const isAddress = ADDRESS_FIELD.test(name);
   if (isAddress) {
@@ -76,8 +75,8 @@ export function reencodeField(
     text = escapeUri(text);
   }
   const pieces = split(text);
-  const staysPlain = (isAddress || !/[^\t -~]/.test(text)) && fits(name, pieces, layout);
-  return foldField(name, staysPlain ? pieces : encodeWords(decode(binary), UTF_8, wordLength(name)), layout);
+  const staysPlain = (isAddress || !/[^\t -~]/.test(text)) && fits(name, pieces, style);
+  return foldField(name, staysPlain ? pieces : encodeWords(decode(binary), UTF_8, wordLength(name)), style);
 }
 
 const wordLength = (name: string): number => Math.max(WORD_LINE_LENGTH - name.length - 2, 40);
@@ -85,7 +84,7 @@ const wordLength = (name: string): number => Math.max(WORD_LINE_LENGTH - name.le
 /** A line folds before a blank that has text on both sides. */
 const split = (value: string): string[] => utf8Binary(value).split(/(?<=[^ \t]) /);
 
-const fits = (name: string, pieces: readonly string[], { dialect }: Layout): boolean =>
+const fits = (name: string, pieces: readonly string[], { dialect }: LineStyle): boolean =>
   !dialect.foldsHeaders || pieces.every((piece) => name.length + 2 + piece.length <= LONGEST_LINE);
 
 /** A URI that no reader takes for an encoded word. The first question mark stays, since it starts the query. */
@@ -112,7 +111,7 @@ export function checkedField(lines: string): string {
 }
 
 /** Joins `pieces` with spaces, starting a new line before any that would not fit. */
-export function foldField(name: string, pieces: readonly string[], { lineEnd, dialect }: Layout): string {
+export function foldField(name: string, pieces: readonly string[], { lineEnd, dialect }: LineStyle): string {
   if (!dialect.foldsHeaders) return `${name}: ${pieces.join(' ')}${lineEnd}`;
   const limit = pieces.some((piece) => piece.includes('=?')) ? WORD_LINE_LENGTH : LINE_LENGTH;
   let field = `${name}:`;

@@ -80,11 +80,16 @@ export function wordParameter(name: string, value: string, charset: string, fold
   return `${name}="${words.join(' ')}"`.split(' ');
 }
 
-/** Raw bytes in quotes (RFC 6532), or RFC 2231 for what quotes cannot hold. */
-export function rawParameter(name: string, value: string, charset: string, folds: boolean): Pieces {
+/** Raw bytes in quotes (RFC 6532), if quotes can hold them. */
+export function rawParameter(
+  name: string,
+  value: string,
+  charset: string,
+  folds: boolean,
+): Pieces | undefined {
   const whole = `${name}=${quoted(binaryOf(encodeText(value, charset)))}`;
   const fits = !/[^\t -~\x80-\xff]|=\?/.test(whole) && (!folds || whole.length <= LONGEST_WHOLE);
-  return fits ? [whole] : extendedParameter(name, value, charset, folds);
+  return fits ? [whole] : undefined;
 }
 
 /**
@@ -101,14 +106,10 @@ export function formValue(value: string, charset: string, isFollowed: boolean): 
   return isFollowed && escaped.replaceAll('\\\\', '').endsWith('\\') ? `${escaped}\\` : escaped;
 }
 
-/** The pieces of a whole value such as `text/plain; charset=utf-8`. */
-export function joinParameters(value: string, parameters: readonly Pieces[]): Pieces {
-  const groups = [[value], ...parameters];
-  return groups.flatMap((pieces, group) =>
-    pieces.map((piece, index) =>
-      group < groups.length - 1 && index === pieces.length - 1 ? `${piece};` : piece,
-    ),
-  );
+/** Adds a parameter to the pieces of a whole value such as `text/plain; charset=utf-8`. */
+export function addParameter(pieces: Pieces, parameter: Pieces): void {
+  pieces.push(`${pieces.pop() ?? ''};`);
+  for (const piece of parameter) pieces.push(piece);
 }
 
 /** A value on one line, in ASCII, from which the same parameters are read back. */
@@ -117,10 +118,9 @@ export function formatValue(
   parameters: Iterable<readonly [string, string]>,
   spellings?: Spellings,
 ): string {
-  return joinParameters(
-    value,
-    Array.from(parameters, ([name, text]) => encodeParameter(name, text, false, spellings)),
-  ).join(' ');
+  const pieces = [value];
+  for (const [name, text] of parameters) addParameter(pieces, encodeParameter(name, text, false, spellings));
+  return pieces.join(' ');
 }
 
 /** For text that goes into a header with no way to quote it. */

@@ -1,7 +1,7 @@
 import { ignoreDefects } from '../defects.js';
 import { scanField } from './description.js';
 import type { Field } from './fields.js';
-import { formatValue } from './parameter-encoder.js';
+import { formatValue, TOKEN } from './parameter-encoder.js';
 import type { Spellings } from './parameter-scanner.js';
 import { decodeParameters, PLAIN_RULES } from './parameters.js';
 
@@ -51,3 +51,39 @@ export function dispositionField(
   if (filename !== undefined) parameters.set('filename', filename);
   return new ParameterField('Content-Disposition', { leading: disposition, parameters });
 }
+
+/** RFC 6838 §4.2 allows no longer media type, and even escaped in full this much fits on a line. */
+const LONGEST_TOKEN = 255;
+
+/** A Content-Type in the place of `old`, whose spelling it keeps. */
+export function rewrittenType(
+  old: Field | undefined,
+  mediaType: string,
+  parameters: ReadonlyMap<string, string>,
+): Field {
+  const leading = writableType(mediaType);
+  return new ParameterField(old?.name ?? 'Content-Type', {
+    leading,
+    parameters: writableParameters(leading, parameters),
+    spellings: old && partsOf(old).spellings,
+  });
+}
+
+/** Without those of a sender's that cannot be written again: a broken name, or an idle boundary that no line holds. */
+export function writableParameters(
+  type: string,
+  parameters: ReadonlyMap<string, string>,
+): Map<string, string> {
+  const isWritable = ([name, value]: [string, string]): boolean =>
+    isToken(name) && (name !== 'boundary' || type.startsWith('multipart/') || value.length <= LONGEST_TOKEN);
+  return new Map([...parameters].filter(isWritable));
+}
+
+/** A media type cannot be folded. One that no line holds is unknown, and gets the type that unknown ones read as. */
+export function writableType(mediaType: string): string {
+  if (mediaType.length <= LONGEST_TOKEN) return mediaType;
+  if (mediaType.startsWith('multipart/')) return 'multipart/mixed';
+  return mediaType.startsWith('text/') ? 'text/plain' : 'application/octet-stream';
+}
+
+export const isToken = (text: string): boolean => text.length <= LONGEST_TOKEN && TOKEN.test(text);

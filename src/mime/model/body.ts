@@ -20,8 +20,10 @@ export interface Body {
   measure?(): number | undefined;
   /** Of a container that was built: its bytes, and the Content-Type that belongs to just these. */
   serialize?(): { source: ByteSource; contentType: string | undefined };
-  /** The container that `part` made this content from, as an Entity. */
+  /** The container that `part` was given, as an Entity. The content is made from it when it is asked for. */
   readonly container?: unknown;
+  /** The boundary that the part's type names for that container. */
+  readonly boundary?: string | undefined;
   /** The head of the part that `part` took this content from. */
   readonly copiedFrom?: Head | undefined;
   /** The `start` parameter that `related` took from its root, and which follows that root's id. */

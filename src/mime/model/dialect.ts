@@ -26,6 +26,18 @@ export interface Dialect {
   readonly requiresName: boolean;
   /** Whether the first delimiter's line end holds for the whole body, so that a file's last CR is content. */
   readonly fixesLineEnd: boolean;
+  /** Whether a CR before a delimiter is content, while all delimiter lines end in LF alone. */
+  readonly keepsLastCr: boolean;
+  /** Whether a part that has a filename is a leaf, whatever its type: an upload is the sender's own bytes. */
+  readonly keepsFilesWhole: boolean;
+  /** Whether a part may be a file as a server stores it: compressed, or of a multipart type with no boundary. */
+  readonly hasStoredFiles: boolean;
+  /** Whether an embedded message is read as a tree. */
+  readonly opensMessages: boolean;
+  /** Whether the parts of a nested multipart take its name (RFC 2388 §4.2). */
+  readonly inheritsName: boolean;
+  /** Whether a JSON part of a bare body ends as soon as a line starts with the delimiter. */
+  readonly endsJsonEarly: boolean;
   /** The default limit on one header block, where it is not the general one. */
   readonly maxHeaderBytes: number | undefined;
 }
@@ -42,6 +54,12 @@ export const MAIL: Dialect = {
   hasFields: false,
   requiresName: false,
   fixesLineEnd: false,
+  keepsLastCr: false,
+  keepsFilesWhole: false,
+  hasStoredFiles: false,
+  opensMessages: true,
+  inheritsName: false,
+  endsJsonEarly: true,
   maxHeaderBytes: undefined,
 };
 
@@ -52,6 +70,8 @@ export const HTTP: Dialect = /* @__PURE__ */ varied(MAIL, {
   needsAsciiHeaders: false,
   // QUIRK: Orthanc drops a part whose Content-Type has the `name` that `both` adds.
   filenameEncoding: 'rfc2231',
+  keepsLastCr: true,
+  hasStoredFiles: true,
 });
 
 /** The root of such a body as it is written. */
@@ -62,7 +82,15 @@ export const HTTP_ROOT: Dialect = /* @__PURE__ */ varied(HTTP, {
 });
 
 /** The parts of another multipart that is in a form, or is read as one (RFC 2388 §4.2). */
-const NESTED_FORM_RULES: Partial<Dialect> = { escapesNames: true, hasFields: true, maxHeaderBytes: 16_384 };
+const NESTED_FORM_RULES: Partial<Dialect> = {
+  escapesNames: true,
+  hasFields: true,
+  keepsFilesWhole: true,
+  opensMessages: false,
+  inheritsName: true,
+  endsJsonEarly: false,
+  maxHeaderBytes: 16_384,
+};
 const FORM_RULES: Partial<Dialect> = { filenameEncoding: 'utf8', requiresName: true, fixesLineEnd: true };
 
 const NESTED_FORM = /* @__PURE__ */ varied(HTTP, NESTED_FORM_RULES, { hasTransferEncodings: false });

@@ -1,5 +1,6 @@
 import { encodeUtf8 } from '#platform';
 import { type ByteSource, iterate } from '../bytes/byte-source.js';
+import { isAscii } from '../bytes/bytes.js';
 import { encodeText, UTF_8 } from '../charsets/charsets.js';
 
 /** A string, encoded when its bytes are first needed. */
@@ -18,6 +19,11 @@ export class TextSource implements ByteSource {
 
   get chunks(): readonly [Uint8Array] {
     return (this.#chunks ??= [encodeUtf8(this.text)]);
+  }
+
+  /** The text, if it is its own bytes already. */
+  get asciiText(): string | undefined {
+    return this.charset === UTF_8 && isAscii(this.text) ? this.text : undefined;
   }
 
   get size(): number {

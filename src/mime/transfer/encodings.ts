@@ -35,6 +35,11 @@ export function needsDecoding(encoding: string): boolean {
   return encoding === 'base64' || encoding === 'quoted-printable' || encoding === 'x-uuencode';
 }
 
+/** RFC 2045 §6.4 forbids encoding what has a structure of its own. RFC 6532 and 6533 except message/global and its kin. */
+export function mayBeEncoded(mediaType: string): boolean {
+  return !/^(?:multipart\/|message\/(?!global(?:-|$)))/.test(mediaType);
+}
+
 /** For an encoding that `needsDecoding`. */
 export function createDecoder(encoding: string, report: Report): Codec {
   if (encoding === 'base64') return new Base64Decoder(report);

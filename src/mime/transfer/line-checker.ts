@@ -4,11 +4,11 @@ import { LONGEST_LINE } from './codec.js';
 /** RFC 2045 §2.7 to §2.9: what a transport must be able to carry, from least to most. */
 export type Domain = '7bit' | '8bit' | 'binary';
 
-const DOMAINS: readonly string[] = ['7bit', '8bit', 'binary'];
+export const DOMAINS: readonly Domain[] = ['7bit', '8bit', 'binary'];
 
 /** The wider of two labels. A transfer encoding that is no domain counts as 7bit, which is what it makes. */
 export function widest(left: Domain, right: string | undefined): Domain {
-  return DOMAINS.indexOf(right ?? '') > DOMAINS.indexOf(left) ? (right as Domain) : left;
+  return right === 'binary' || (right === '8bit' && left === '7bit') ? right : left;
 }
 
 /** For reading or writing four bytes at a time. */

@@ -1,9 +1,8 @@
 import { checkChoice, checkOptions, invalidArgument } from '../arguments.js';
 import { has } from '../bytes/chunk-reader.js';
 import { requireCharset } from '../charsets/charsets.js';
+import { FILENAME_ENCODINGS } from '../headers/filename-encoder.js';
 import { checkToken } from '../headers/parameter-encoder.js';
-
-export const FILENAME_ENCODINGS = ['utf8', 'rfc2231', 'utf8+rfc2231', 'rfc2047', 'both'] as const;
 
 /** Options of `serializeBody` and `serializeMessage`. */
 export interface WriteOptions {

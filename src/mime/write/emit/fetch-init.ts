@@ -1,4 +1,5 @@
 import { has } from '../../bytes/chunk-reader.js';
+import { isDigest } from '../../headers/fields.js';
 
 /** What a Request has of RequestInit, apart from the members that need a second look. */
 const REQUEST_MEMBERS = [
@@ -37,7 +38,7 @@ export function plainResponseInit(init: ResponseInit): ResponseInit {
 /** These describe the bytes that the Request or Response came with. */
 function withoutOldBody(headers: RequestInit['headers']): [string, string][] {
   return [...new Headers(headers)].filter(
-    ([name]) => !/^(?:transfer-encoding|content-(?:encoding|md5|digest))$/.test(name),
+    ([name]) => !/^(?:transfer|content)-encoding$/.test(name) && !isDigest(name),
   );
 }
 

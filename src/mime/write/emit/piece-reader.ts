@@ -105,7 +105,7 @@ export class PieceReader implements AsyncIterableIterator<Uint8Array> {
 
   async *#asyncChildren(children: AsyncChildrenPiece): AsyncGenerator<Uint8Array> {
     for await (const child of this.#values(children.open(), children.discard)) {
-      const chunks = this.#start(children.plan(child));
+      const chunks = this.#start(children.piecesOf(child));
       this.#checkOpen();
       yield* chunks;
     }

@@ -9,17 +9,13 @@ export interface StreamPiece {
   readonly codecs: readonly (() => Codec)[];
   /** After the codecs. */
   readonly size: number | undefined;
-  /** Whether it comes out as short lines of ASCII. */
-  readonly isEncoded: boolean;
-  /** Whether it stands where it was read. */
-  readonly staysPut?: boolean;
 }
 
 /** Children that arrive while writing. */
 export interface AsyncChildrenPiece {
   open(): ChunkReader;
   /** The pieces of one child, with the delimiter after it. */
-  plan(child: unknown): readonly Piece[];
+  piecesOf(child: unknown): readonly Piece[];
   /** Lets go of a child that came too late to be written. */
   readonly discard: (child: unknown) => void;
   release(): void;

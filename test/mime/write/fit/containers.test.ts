@@ -134,3 +134,30 @@ describe('in a mail', () => {
     expect(await tree.children[0].text()).toBe('Reporting-MTA: dns; a\r\n');
   });
 });
+
+describe('part(container)', () => {
+  it.each([viaBody, viaMessage])('is written with an edit that was made after wrapping (%#)', async (via) => {
+    const container = multipart('mixed', [part('one')]);
+    const wrapped = part(container);
+    container.children.push(part('two'));
+    const [inner] = (await via(multipart('mixed', [wrapped]))).children;
+    expect(inner.children.map((child) => child.textSync())).toEqual(['one', 'two']);
+  });
+
+  it('has the size and the bytes that go with the boundary in its type', async () => {
+    const container = parseSync('--b\r\n\r\none\r\n--b--\r\n', {
+      contentType: 'multipart/mixed; boundary=b',
+    });
+    const wrapped = part(container);
+    container.children[0] = part('two');
+    const bytes = await wrapped.bytes();
+    const read = parseSync(bytes, { contentType: wrapped.headers.get('content-type'), strict: true });
+    expect([wrapped.size, read.children[0].textSync()]).toEqual([bytes.length, 'two']);
+  });
+
+  it('is refused once the container holds it in turn', () => {
+    const container = multipart('mixed', []);
+    container.children.push(part(container));
+    return expectError(() => bodyOf(container), 'invalid-argument', /contains itself/);
+  });
+});

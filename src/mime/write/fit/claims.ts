@@ -1,0 +1,88 @@
+// Headers describe the bytes that are written. These are the fields that make a claim about those bytes.
+import { concat } from '../../bytes/bytes.js';
+import { type Field, isDigest } from '../../headers/fields.js';
+import {
+  codingsOf,
+  type Compression,
+  COMPRESSION_SAMPLE_BYTES,
+  compressionNamed,
+  compressionOf,
+} from '../../model/compression.js';
+import type { Entity } from '../../model/entity.js';
+import { sizeOf } from '../emit/pieces.js';
+import { layOut } from '../layout/lay-out.js';
+import { fitAsFile } from './content.js';
+import { type FittedBody, withChanges } from './fitted-body.js';
+import { type Place, staysAsRead } from './place.js';
+import { decoded } from '../../model/recoded.js';
+
+/** The compression that a Content-Encoding names and that the bytes are still under, or `undone` if they are not. */
+export function compressionIn(
+  { kind, head, body }: Entity,
+  place: Place,
+): Compression | 'undone' | undefined {
+  if (head.asBuilt || (staysAsRead(place) && !place.dialect.isBesideBody)) return undefined;
+  const field = head.headers.getAll('content-encoding');
+  const named = compressionNamed(codingsOf(field).at(-1));
+  if (!named) return undefined;
+  if (kind !== 'leaf' || head.contentEncoding === undefined) return 'undone';
+  const { chunks } = decoded(body, head);
+  // A stream cannot be examined, so its label is believed.
+  if (!chunks) return named;
+  const start = concat(chunks.map((chunk) => chunk.subarray(0, COMPRESSION_SAMPLE_BYTES)));
+  if (compressionOf(field, start)) return named;
+  return head.isBareBody || named.hasSignature(start) === false ? 'undone' : undefined;
+}
+
+/** Compressed content as the file that it is, such as `note.txt.gz`. */
+export function fitAsCompressedFile(
+  { head, body, filename = '' }: Entity,
+  { mediaType, extension }: Compression,
+  place: Place,
+): FittedBody {
+  const hasExtension = filename.toLowerCase().endsWith(extension.toLowerCase());
+  return withChanges(fitAsFile(decoded(body, head), head, place, mediaType), {
+    filename: hasExtension ? filename : (filename || 'blob') + extension,
+    contentEncoding: null,
+  });
+}
+
+/** Corrects or drops a Content-Length or a digest that would not be true of the fitted body. */
+export function withTrueClaims(body: FittedBody, entity: Entity, place: Place): FittedBody {
+  const { head } = entity;
+  const fitted: FittedBody = entity.body.original?.head.context.transcoded
+    ? { ...body, keeps: 'nothing' }
+    : body;
+  if (head.asBuilt || (fitted.keeps === 'bytes' && !head.isEdited && staysAsRead(place))) return body;
+  const [length] = head.headers.fieldsNamed('content-length');
+  const size = length && sizeOf(layOut(fitted.content));
+  const claimed = length && /^\d+$/.test(length.value) ? Number(length.value) : undefined;
+  // A length that was counted on other content shows that a digest beside it was too.
+  const given = entity.kind === 'leaf' && !head.dialect ? entity.body.content.size : undefined;
+  const isMiscounted = claimed !== undefined && given !== undefined && claimed !== given && claimed !== size;
+  const isStale = (field: Field): boolean =>
+    isDigest(field.name) && (isMiscounted || !digestHolds(field, fitted, entity));
+  const checked = head.headers.list.some(isStale) ? withChanges(fitted, { digests: null }) : fitted;
+
+  // Beside a body, the payload's own length is sent.
+  if (!length || place.dialect.isBesideBody || (size !== undefined && claimed === size)) return checked;
+  if (length.raw !== undefined) {
+    const isAsRead = fitted.keeps === 'bytes' && head.dialect && (staysAsRead(place) || size === undefined);
+    return isAsRead ? checked : withChanges(checked, { contentLength: null });
+  }
+  const { content } = checked;
+  if (size !== undefined || claimed === undefined || content.kind !== 'bytes' || content.encoding)
+    return withChanges(checked, { contentLength: size ?? null });
+  return { ...checked, content: { ...content, checks: { ...content.checks, length: claimed } } };
+}
+
+/** A leaf's digest covers its decoded content, and a container's its very bytes. A caller's own is believed. */
+function digestHolds(
+  { name, value, raw }: Field,
+  { keeps }: FittedBody,
+  { kind, head, body }: Entity,
+): boolean {
+  if (kind !== 'leaf') return raw === undefined || (keeps === 'bytes' && head.dialect !== undefined);
+  if (keeps === 'nothing') return false;
+  return raw === undefined || head.dialect !== undefined || body.copiedFrom?.headers.get(name) === value;
+}
