@@ -49,6 +49,11 @@ function lookUpName(name: string): string {
   throw new MimeError('invalid-argument', 'A header name must be a string.');
 }
 
+/** @internal Shared by the headers of one tree, so that one look tells whether any of them has been edited. */
+export interface EditCount {
+  edits: number;
+}
+
 /** An entity's header fields. Keeps their order, case and repeats; names are matched in any case. */
 export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** @internal Read it through `fields`. It is no `#` property, so that deep comparisons see it. */
@@ -58,6 +63,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** Whether anyone else may hold `list`, which must then be copied before it grows. */
   #isShared = true;
   #revision = 0;
+  #sharedCount: EditCount | undefined;
 
   constructor(headers: HeadersLike = []) {
     const copied = asMimeHeaders(headers);
@@ -75,12 +81,17 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   set fields(fields: readonly Field[]) {
     this.list = fields as Field[];
     this.#isShared = true;
-    this.#revision++;
+    this.#countEdit();
   }
 
   /** @internal How often these headers have been edited. */
   get revision(): number {
     return this.#revision;
+  }
+
+  /** @internal The count that every later edit adds to: the one that these headers have already, or else `count`. */
+  shareCount(count: EditCount): EditCount {
+    return (this.#sharedCount ??= count);
   }
 
   /** The first value of this name, unfolded. */
@@ -116,7 +127,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
     if (this.#isShared) this.list = [...this.list];
     this.#isShared = false;
     this.list.push(field);
-    this.#revision++;
+    this.#countEdit();
   }
 
   /** Removes every field of this name. */
@@ -151,6 +162,11 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** @internal */
   [INSPECT](): unknown {
     return [...this];
+  }
+
+  #countEdit(): void {
+    this.#revision++;
+    if (this.#sharedCount) this.#sharedCount.edits++;
   }
 
   #first(name: string): Field | undefined {

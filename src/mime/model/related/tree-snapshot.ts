@@ -1,5 +1,5 @@
 import type { Field } from '../../headers/fields.js';
-import type { MimeHeaders } from '../../headers/headers.js';
+import type { EditCount, MimeHeaders } from '../../headers/headers.js';
 import type { Entity } from '../entity.js';
 
 /** The fields that decide where a link leads. */
@@ -24,11 +24,16 @@ interface Entry {
 /** Remembers what links are resolved by, to tell whether any of it has been edited since. */
 export class TreeSnapshot {
   readonly #entries = new Map<Entity, Entry>();
+  readonly #counts = new Set<EditCount>();
+  /** The edits to headers up to this many are known to have changed no address. */
+  #checkedEdits: number;
 
   /** `entities` are a container and all that is searched in it, each after its parent. */
   constructor(entities: readonly Entity[]) {
+    const count = { edits: 0 };
     for (const entity of entities) {
       const { headers, kind } = entity;
+      this.#counts.add(headers.shareCount(count));
       const children = entity === entities[0] || kind === 'multipart' ? [...entity.children] : undefined;
       const { revision } = headers;
       this.#entries.set(entity, {
@@ -45,35 +50,40 @@ export class TreeSnapshot {
         if (entry) entry.place ??= { parent, index };
       });
     }
+    this.#checkedEdits = this.#edits();
   }
 
   /**
-   * Whether an answer from the tree as it was still holds. Nothing announces an edit, and comparing all of a large tree
-   * for each link would be quadratic. So there, only the part that was found and the root must be unchanged, with the
-   * containers around them. That is enough unless an edit gives two parts one address.
+   * Whether an answer from the tree as it was still holds. Nothing announces an edit to `children`, and comparing all of
+   * a large tree for each link would be quadratic. So there, the part that was found and the root need only be where
+   * they were: two parts are not meant to share an address.
    */
   confirms(found: Entity | undefined, root: Entity | undefined): boolean {
+    const edits = this.#edits();
+    if (edits !== this.#checkedEdits && ![...this.#entries.values()].every(hasSameAddress)) return false;
+    this.#checkedEdits = edits;
     if (found && root && this.#entries.size > QUICK_TO_COMPARE)
-      return this.#isUnchanged(found) && this.#isUnchanged(root);
-    for (const entry of this.#entries.values()) {
-      if (!hasSameAddress(entry)) return false;
-      if (entry.children && !isSameList(entry.entity.children, entry.children)) return false;
+      return this.#isInPlace(found) && this.#isInPlace(root);
+    for (const { entity, children } of this.#entries.values()) {
+      if (children && !isSameList(entity.children, children)) return false;
     }
     return true;
   }
 
-  #isUnchanged(entity: Entity): boolean {
-    for (let entry = this.#entries.get(entity); entry; entry = entry.place?.parent) {
-      if (!hasSameAddress(entry) || !isInPlace(entry)) return false;
+  #edits(): number {
+    let total = 0;
+    for (const { edits } of this.#counts) total += edits;
+    return total;
+  }
+
+  #isInPlace(entity: Entity): boolean {
+    for (let entry = this.#entries.get(entity); entry?.place; entry = entry.place.parent) {
+      const { parent, index } = entry.place;
+      const siblings = parent.entity.children;
+      if (siblings.length !== parent.children?.length || siblings[index] !== entry.entity) return false;
     }
     return true;
   }
-}
-
-function isInPlace({ entity, place }: Entry): boolean {
-  if (!place) return true;
-  const siblings = place.parent.entity.children;
-  return siblings.length === place.parent.children?.length && siblings[place.index] === entity;
 }
 
 function hasSameAddress(entry: Entry): boolean {

@@ -227,3 +227,11 @@ describe('related bodies in use', () => {
     );
   });
 });
+
+it('a link follows an edit that gives an earlier part its id, in a large tree too', () => {
+  const resources = Array.from({ length: 300 }, (_, index) => part('x', { contentId: `p${index}` }));
+  const tree = related(part('page'), resources);
+  expect(resolveReference(tree, 'cid:p200')).toBe(resources[200]);
+  resources[5].headers.set('Content-ID', '<p200>');
+  expect(resolveReference(tree, 'cid:p200')).toBe(resources[5]);
+});
