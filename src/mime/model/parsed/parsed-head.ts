@@ -191,7 +191,7 @@ export class ParsedHead extends Head {
 
   /** RFC 2388 §4.2: the files in a nested multipart belong to the enclosing field. */
   override get name(): string | undefined {
-    return this.description.name ?? (this.parent?.dialect.hasFields ? this.parent.name : undefined);
+    return this.description.name ?? (this.parent?.dialect.inheritsName ? this.parent.name : undefined);
   }
 
   override get label(): string | undefined {

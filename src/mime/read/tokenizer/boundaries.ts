@@ -258,7 +258,7 @@ export class Boundaries {
     multipart.search = undefined;
     const dialect = multipart.head.childDialect;
     if (dialect.fixesLineEnd) multipart.lineEnd = lineEnd;
-    multipart.isFramedWithLf = lineEnd === 1 && !dialect.needsMailSafeContent;
+    multipart.isFramedWithLf = lineEnd === 1 && dialect.keepsLastCr;
   }
 
   #commonStart(): string {

@@ -35,7 +35,7 @@ export function overrunStart(
  * QUIRK: GraphQL servers flush only as far as the delimiter.
  */
 export function endsAtDelimiterStart(head: ParsedHead, state: ReadState): boolean {
-  if (!state.bare || head.dialect.hasFields || head.parent?.kind !== 'multipart') return false;
+  if (!state.bare || !head.dialect.endsJsonEarly || head.parent?.kind !== 'multipart') return false;
   const { mediaType, transferEncoding } = head.asRead;
   return isJsonType(mediaType) && !needsDecoding(transferEncoding);
 }

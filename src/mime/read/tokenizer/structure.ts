@@ -20,9 +20,9 @@ export function settleKind(head: ParsedHead, state: ReadState): void {
 
 /** Whether a part's bytes are not to be looked into, whatever its type. */
 function isOpaque(head: ParsedHead): boolean {
-  if (head.dialect.hasFields) return head.description.filename !== undefined;
+  if (head.dialect.keepsFilesWhole) return head.description.filename !== undefined;
   // No client decompresses a single part of a body.
-  const isPartOfBody = head.parent !== undefined && !head.dialect.needsMailSafeContent;
+  const isPartOfBody = head.parent !== undefined && head.dialect.hasStoredFiles;
   return isPartOfBody && compressionNamed(codingsOf(head.contentEncoding).at(-1)) !== undefined;
 }
 
@@ -30,7 +30,7 @@ function settleMultipart(head: ParsedHead, state: ReadState): void {
   const { mediaType, parameters, filename, transferEncoding } = head.description;
   // QUIRK: CouchDB serves a saved page under the type that a browser gave the file, which has no boundary.
   const isFile = filename !== undefined && !parameters.has('boundary');
-  if (isFile && !head.dialect.needsMailSafeContent && state.rules.allowsMultipartFiles) return;
+  if (isFile && head.dialect.hasStoredFiles && state.rules.allowsMultipartFiles) return;
   if (state.options.multiparts === 'leaf' && isWithinMultipart(head)) {
     head.leaveUnopened();
   } else {
@@ -50,7 +50,7 @@ function isWithinMultipart(head: ParsedHead): boolean {
 }
 
 function settleMessage(head: ParsedHead, state: ReadState): void {
-  if (head.dialect.hasFields || state.options.messages === 'leaf') return;
+  if (!head.dialect.opensMessages || state.options.messages === 'leaf') return;
   head.openContainer('message', MAIL);
   const { mediaType, transferEncoding } = head.description;
   // RFC 2046 §5.2.1 forbids it; RFC 6532 §3.7 allows it for message/global.
