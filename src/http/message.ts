@@ -1,7 +1,7 @@
 import { indexOfByte, toBinary } from '#platform';
 import { ByteList } from '../mime/bytes/byte-list.js';
 import { concat, CR, isBlank, LF } from '../mime/bytes/bytes.js';
-import type { Report } from '../mime/defects.js';
+import type { ReportDefect } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
 import { trimBlanks } from '../mime/headers/fields.js';
 import { codingsOf } from '../mime/model/compression.js';
@@ -29,7 +29,7 @@ export function invalidMessage(reason: string, cause?: unknown): MimeError {
 }
 
 /** Lines end in CRLF or LF. The head may end with the bytes, since a delimiter takes the last line end. */
-export function splitMessage(bytes: Uint8Array, report: Report): HttpMessage {
+export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessage {
   const fields: [string, string][] = [];
   let startLine = '';
   let at = 0;

@@ -1,5 +1,5 @@
 import { decodeHeaderBytes } from '../mime/charsets/charsets.js';
-import type { Report } from '../mime/defects.js';
+import type { ReportDefect } from '../mime/defects.js';
 import { MimeError, quote } from '../mime/errors.js';
 import { PartBase } from '../mime/model/part-base.js';
 import { isPart, type Part } from '../mime/model/part.js';
@@ -65,7 +65,7 @@ async function readMessage(part: Part): Promise<HttpMessage> {
   return splitMessage(await part.bytes(), reporter(part));
 }
 
-function reporter(part: Part): Report {
+function reporter(part: Part): ReportDefect {
   return (code, at) => {
     if (part instanceof PartBase) part.head.reportContent(code, at);
   };

@@ -63,6 +63,6 @@ export interface Defect {
 }
 
 /** Takes note of a repair. `at` counts from the start of whatever the caller is reading. */
-export type Report = (code: DefectCode, at?: number) => void;
+export type ReportDefect = (code: DefectCode, at?: number) => void;
 
-export const ignoreDefects: Report = () => undefined;
+export const ignoreDefects: ReportDefect = () => undefined;

@@ -1,6 +1,6 @@
 import { fromBinary } from '#platform';
 import { decodeText } from '../../mime/charsets/charsets.js';
-import type { Defect, Report } from '../../mime/defects.js';
+import type { Defect, ReportDefect } from '../../mime/defects.js';
 import type { Entity } from '../../mime/model/entity.js';
 import type { Head } from '../../mime/model/head.js';
 import { ParsedBody } from '../../mime/model/parsed/parsed-body.js';
@@ -87,7 +87,8 @@ class EntityView implements PartView {
   decode(content: Uint8Array): string {
     const { head } = this;
     if (head instanceof ParsedHead) return textOf(head, content, undefined);
-    const report: Report = (code) => void this.#textDefects.push(defectAt(code, this.path, this.#offset));
+    const report: ReportDefect = (code) =>
+      void this.#textDefects.push(defectAt(code, this.path, this.#offset));
     const text = decodeText(
       content,
       head.label,

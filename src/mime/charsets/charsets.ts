@@ -1,6 +1,6 @@
 import { decodeUtf8, fromBinary, indexOfBytes, isUtf8, withinStringLimit } from '#platform';
 import { byteAt, isAscii, SPACE, utf8Binary, view } from '../bytes/bytes.js';
-import { ignoreDefects, type Report } from '../defects.js';
+import { ignoreDefects, type ReportDefect } from '../defects.js';
 import { declaredCharset } from './declared.js';
 import { decodeAs, utf16ByMark } from './decode.js';
 import { decodeIso2022Jp, hasJapaneseEscape } from './iso-2022-jp.js';
@@ -28,7 +28,7 @@ export function decodeText(
   bytes: Uint8Array,
   label: string | undefined,
   fallback: string | undefined,
-  report: Report,
+  report: ReportDefect,
   mediaType?: string,
 ): string {
   const charset = resolveCharset(label);
@@ -64,7 +64,7 @@ export function decodeText(
 
 const isJis = (label: string | undefined): boolean => resolveCharset(label) === ISO_2022_JP;
 
-function decodeChecked(bytes: Uint8Array, charset: string, report: Report): string {
+function decodeChecked(bytes: Uint8Array, charset: string, report: ReportDefect): string {
   const text = decodeAs(bytes, charset);
   if (!text.includes(REPLACEMENT) || holdsReplacement(bytes, charset)) return text;
   report('invalid-text');
@@ -136,7 +136,7 @@ export function decodeHeaderText(
   binary: string,
   label: string | undefined,
   fallback: string | undefined,
-  report: Report,
+  report: ReportDefect,
 ): string {
   const suited = suitsHeader(fallback, binary) ? fallback : WINDOWS_1252;
   const text = decodeText(fromBinary(binary), label, suited, report, 'text/plain');

@@ -1,6 +1,6 @@
 import { utf8Binary } from '../bytes/bytes.js';
 import { coversEightBit, decodeHeaderBytes, unshiftHeader, UTF_8 } from '../charsets/charsets.js';
-import { type DefectCode, ignoreDefects, type Report } from '../defects.js';
+import { type DefectCode, ignoreDefects, type ReportDefect } from '../defects.js';
 import { readTransferEncoding } from '../transfer/encodings.js';
 import { decodeWords } from './encoded-words.js';
 import { binaryValue, type Field, trimBlanks } from './fields.js';
@@ -33,11 +33,11 @@ export interface FieldContext {
   /** Whether the fields are HTTP's own, whose grammar allows an empty parameter (RFC 9110 §5.6.6). */
   readonly isHttpHeader?: boolean;
   /** Takes the offset of the field at fault. */
-  readonly report: Report;
+  readonly report: ReportDefect;
 }
 
 interface ScannedField extends Omit<ScannedValue, 'spellings'> {
-  readonly report: Report;
+  readonly report: ReportDefect;
   /** False for a field that a caller set. */
   readonly wasRead: boolean;
 }
@@ -126,7 +126,7 @@ export function describe(fields: readonly Field[], around: FieldContext): Descri
 /** By their lower-case names without `content-`. */
 function firstDescribingFields(
   fields: readonly Field[],
-  report: Report,
+  report: ReportDefect,
   onAmbiguous: (what: string) => void,
 ): Map<string, Field> {
   const first = new Map<string, Field>();
@@ -145,7 +145,7 @@ function firstDescribingFields(
 }
 
 /** All damage in a field has the field's offset, so each kind is worth one report. */
-function reportOnce(field: Field, around: FieldContext): Report {
+function reportOnce(field: Field, around: FieldContext): ReportDefect {
   let reported: Set<DefectCode> | undefined;
   return (code) => {
     if (reported?.has(code)) return;
@@ -170,11 +170,11 @@ function validMediaType({ value, report }: ScannedField): string {
 }
 
 /** Splits a field such as Content-Type; its leading value comes back in lower case. */
-export function scanField(field: Field, report: Report): ScannedValue {
+export function scanField(field: Field, report: ReportDefect): ScannedValue {
   return scanValue(binaryValue(field), report);
 }
 
-function scanValue(binary: string, report: Report, allowsEmpty?: boolean): ScannedValue {
+function scanValue(binary: string, report: ReportDefect, allowsEmpty?: boolean): ScannedValue {
   if (!binary.startsWith('=?')) return scanParameters(binary, report, allowsEmpty);
   // Some mailers encode the whole value as if it were a subject.
   report('invalid-encoded-word');

@@ -1,7 +1,7 @@
 import { fromBinary } from '#platform';
 import { binaryOf, EQUALS, unescapeHex } from '../bytes/bytes.js';
 import { decodeHeaderBytes, decodeHeaderText, resolveCharset } from '../charsets/charsets.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { Base64Decoder } from '../transfer/base64-decoder.js';
 import { codeAll } from '../transfer/encodings.js';
 
@@ -26,7 +26,7 @@ interface Run {
  * A header's bytes, held in a binary string, as text. Adjacent words of one charset are joined as bytes
  * first, since senders split characters between them. `fallback` is for bytes that have no usable label.
  */
-export function decodeWords(binary: string, fallback: string | undefined, report: Report): string {
+export function decodeWords(binary: string, fallback: string | undefined, report: ReportDefect): string {
   if (!binary.includes('=?')) return decodeHeaderBytes(binary, fallback);
   let text = '';
   let end = 0;
@@ -77,7 +77,7 @@ function addWord({ stretches }: Run, isQ: boolean, payload: string): void {
   else stretches.push({ isQ, payloads: [payload] });
 }
 
-function decodeRun(run: Run | undefined, fallback: string | undefined, report: Report): string {
+function decodeRun(run: Run | undefined, fallback: string | undefined, report: ReportDefect): string {
   if (!run) return '';
   let binary = '';
   for (const { isQ, payloads } of run.stretches) binary += (isQ ? decodeQ : decodeB)(payloads, report);
@@ -85,13 +85,13 @@ function decodeRun(run: Run | undefined, fallback: string | undefined, report: R
 }
 
 /** QUIRK: some senders cut in the middle of an escape, so the words are joined first. */
-function decodeQ(payloads: string[], report: Report): string {
+function decodeQ(payloads: string[], report: ReportDefect): string {
   if (payloads.some((payload) => /=(?![\da-f]{2})/i.test(payload))) report('invalid-encoded-word');
   return binaryOf(unescapeHex(fromBinary(payloads.join('')), EQUALS, UNDERSCORE));
 }
 
 /** Each word stands alone, padded or not, unless they are plainly one text cut in the middle of a group. */
-function decodeB(payloads: string[], report: Report): string {
+function decodeB(payloads: string[], report: ReportDefect): string {
   const reportWord = (): void => report('invalid-encoded-word');
   const decode = (base64: string): string =>
     binaryOf(codeAll(new Base64Decoder(reportWord), [fromBinary(base64)]));

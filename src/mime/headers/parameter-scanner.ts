@@ -1,5 +1,5 @@
 import { isBlank } from '../bytes/bytes.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { trimBlanks } from './fields.js';
 
 /** How parameter names were spelt, by their lower case. Only those with a capital are listed. */
@@ -29,19 +29,19 @@ const NEXT_AFTER_FILENAME = /[ \t,]+(?:(?:file)?name[\d*]*|size|charset|[a-z]+-d
  * RFC 2045 §5.1, with the punctuation that senders really use. Takes linear time on any input.
  * Under `allowsEmpty`, a semicolon with no parameter after it is no defect.
  */
-export function scanParameters(binary: string, report: Report, allowsEmpty = false): ScannedValue {
+export function scanParameters(binary: string, report: ReportDefect, allowsEmpty = false): ScannedValue {
   return new Scanner(binary, report).scan(allowsEmpty);
 }
 
 class Scanner {
   readonly #text: string;
-  readonly #report: Report;
+  readonly #report: ReportDefect;
   #at = 0;
   /** Cleared once a parenthesis turns out to be text, so that none is looked past twice. */
   #trustsComments = true;
   #leadingValue = '';
 
-  constructor(text: string, report: Report) {
+  constructor(text: string, report: ReportDefect) {
     this.#text = text;
     this.#report = report;
   }

@@ -1,6 +1,6 @@
 import { isAscii, percentDecode } from '../bytes/bytes.js';
 import { decodeFormBytes, decodeHeaderText, resolveCharset } from '../charsets/charsets.js';
-import { ignoreDefects, type Report } from '../defects.js';
+import { ignoreDefects, type ReportDefect } from '../defects.js';
 import { decodeWords } from './encoded-words.js';
 import type { ScannedValue } from './parameter-scanner.js';
 
@@ -9,7 +9,7 @@ export interface ParameterRules {
   readonly escapesNames: boolean;
   /** For raw bytes that are not UTF-8. */
   readonly charset: string | undefined;
-  readonly report: Report;
+  readonly report: ReportDefect;
   /** Hears of a parameter that two readers could take differently. */
   readonly onAmbiguous?: (name: string, what: string) => void;
 }
@@ -104,7 +104,7 @@ function unescapeForm(binary: string): string {
 /** `label` is undefined where no section starts with a charset and language, even blank ones. */
 function joinSections(
   sections: Forms['sections'],
-  report: Report,
+  report: ReportDefect,
 ): { binary: string; label: string | undefined } {
   let label: string | undefined;
   const sorted = [...(sections ?? [])].sort(([left], [right]) => left - right);
@@ -129,7 +129,7 @@ function decodeSections(
   rules: ParameterRules,
 ): { text: string; sound: boolean } {
   let sound = true;
-  const report: Report = (code) => {
+  const report: ReportDefect = (code) => {
     sound = false;
     rules.report(code);
   };

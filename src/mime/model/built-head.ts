@@ -52,7 +52,7 @@ export class BuiltHead extends Head implements BuiltDefaults {
     return {
       label: this.label,
       fallback: undefined,
-      keepsMark: this.description.disposition === 'form-data',
+      isFormField: this.description.disposition === 'form-data',
     };
   }
 

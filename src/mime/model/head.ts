@@ -24,7 +24,7 @@ export interface TextRules {
   readonly label: string | undefined;
   readonly fallback: string | undefined;
   /** True of a form's field, whose text is the user's own from its first character. */
-  readonly keepsMark: boolean;
+  readonly isFormField: boolean;
 }
 
 /** Which parts of a built head's description are only defaults. */

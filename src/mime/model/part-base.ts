@@ -1,7 +1,7 @@
 import type { Bytes } from '../bytes/bytes.js';
 import { toWebStream } from '../bytes/web-stream.js';
 import { decodeText, requireCharset } from '../charsets/charsets.js';
-import type { Defect, Report } from '../defects.js';
+import type { Defect, ReportDefect } from '../defects.js';
 import { INSPECT, MimeError, quote } from '../errors.js';
 import type { MimeHeaders } from '../headers/headers.js';
 import type { Body } from './body.js';
@@ -125,14 +125,14 @@ export function textOf(head: Head, bytes: Uint8Array, options: { charset?: strin
   const chosen = options?.charset;
   if (chosen !== undefined) requireCharset(chosen);
   if (isCompressed(head, bytes)) throw stillCompressed(head);
-  const { label, fallback, keepsMark } = head.textRules;
-  const report: Report = (code) => {
+  const { label, fallback, isFormField } = head.textRules;
+  const report: ReportDefect = (code) => {
     if (chosen === undefined) head.reportContent(code);
   };
   // A field's charset is never guessed from its content, which could hide text from a proxy.
-  const mediaType = keepsMark ? undefined : head.description.mediaType;
+  const mediaType = isFormField ? undefined : head.description.mediaType;
   const text = decodeText(bytes, chosen ?? label, fallback, report, mediaType);
-  return !keepsMark && text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+  return !isFormField && text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
 }
 
 /** Whether content that starts with these bytes is still under its head's Content-Encoding. */

@@ -1,6 +1,6 @@
 import { allocate, BASE64_DIGITS, indexOfByte } from '#platform';
 import { byteAt, CR, EQUALS, isBlank, LF, NO_BYTES, view } from '../bytes/bytes.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { decodeCleanLines, mostDigits } from './base64-lines.js';
 import { type Codec, LONGEST_LINE } from './codec.js';
 
@@ -10,7 +10,7 @@ const SMALLEST_PIECE = 128;
 
 /** RFC 2045 §6.8. Clean runs go to the native decoder; this class reads their edges and any damage. */
 export class Base64Decoder implements Codec {
-  readonly #report: Report;
+  readonly #report: ReportDefect;
   #offset = 0;
   #output: Uint8Array = NO_BYTES;
   #written = 0;
@@ -23,7 +23,7 @@ export class Base64Decoder implements Codec {
   #droppingLine = false;
   #paddingDue = 0;
 
-  constructor(report: Report) {
+  constructor(report: ReportDefect) {
     this.#report = report;
   }
 

@@ -1,5 +1,5 @@
 import { type Bytes, concat, ownedCopy } from '../bytes/bytes.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { Base64Decoder } from './base64-decoder.js';
 import type { Codec } from './codec.js';
 import { QuotedPrintableDecoder } from './quoted-printable-decoder.js';
@@ -15,7 +15,7 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** The usual name for a Content-Transfer-Encoding value, however it is spelt. */
-export function readTransferEncoding(value: string, report: Report): string {
+export function readTransferEncoding(value: string, report: ReportDefect): string {
   const written = value
     .toLowerCase()
     .replace(/\([^()]*\)/g, '')
@@ -41,7 +41,7 @@ export function mayBeEncoded(mediaType: string): boolean {
 }
 
 /** For an encoding that `needsDecoding`. */
-export function createDecoder(encoding: string, report: Report): Codec {
+export function createDecoder(encoding: string, report: ReportDefect): Codec {
   if (encoding === 'base64') return new Base64Decoder(report);
   return encoding === 'quoted-printable' ? new QuotedPrintableDecoder(report) : new UuDecoder(report);
 }

@@ -11,7 +11,7 @@ import {
   NO_BYTES,
   view,
 } from '../bytes/bytes.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { type Codec, LONGEST_LINE } from './codec.js';
 
 /**
@@ -19,13 +19,13 @@ import { type Codec, LONGEST_LINE } from './codec.js';
  * line of mail is content, which keeps what must be held between chunks small.
  */
 export class QuotedPrintableDecoder implements Codec {
-  readonly #report: Report;
+  readonly #report: ReportDefect;
   /** Input whose meaning depends on what follows, and its offset. */
   #held: Uint8Array = NO_BYTES;
   #offset = 0;
   #inLongRun = false;
 
-  constructor(report: Report) {
+  constructor(report: ReportDefect) {
     this.#report = report;
   }
 

@@ -1,7 +1,7 @@
 import { allocate, indexOfByte, toBinary } from '#platform';
 import { ByteList } from '../bytes/byte-list.js';
 import { byteAt, concat, CR, LF, NO_BYTES, SPACE, view } from '../bytes/bytes.js';
-import type { Report } from '../defects.js';
+import type { ReportDefect } from '../defects.js';
 import { MimeError } from '../errors.js';
 import type { Codec } from './codec.js';
 
@@ -15,7 +15,7 @@ const MOST_GROWTH = 1024 * 1024;
 
 /** The traditional `uuencode` format: a begin line, lines that start with their length, and an end line. */
 export class UuDecoder implements Codec {
-  readonly #report: Report;
+  readonly #report: ReportDefect;
   #state: 'introduction' | 'data' | 'ended' | 'passing' = 'introduction';
   readonly #introduction = new ByteList();
   readonly #line = new Uint8Array(USEFUL_LENGTH);
@@ -24,7 +24,7 @@ export class UuDecoder implements Codec {
   #written = 0;
   #growth = 0;
 
-  constructor(report: Report) {
+  constructor(report: ReportDefect) {
     this.#report = report;
   }
 

@@ -1,5 +1,11 @@
 import { coversEightBit, UTF_8 } from '../../charsets/charsets.js';
-import { type Defect, DEFECT_MESSAGES, type DefectCode, ignoreDefects, type Report } from '../../defects.js';
+import {
+  type Defect,
+  DEFECT_MESSAGES,
+  type DefectCode,
+  ignoreDefects,
+  type ReportDefect,
+} from '../../defects.js';
 import { type ErrorCode, MimeError, quote } from '../../errors.js';
 import {
   describe,
@@ -237,7 +243,7 @@ export class ParsedHead extends Head {
     const label = overruled ? UTF_8 : this.label;
     const fallback =
       label === UTF_8 ? undefined : (this.context.charset ?? this.formCharset ?? this.#inherited.label);
-    return { label, fallback, keepsMark: this.isField };
+    return { label, fallback, isFormField: this.isField };
   }
 
   /** Makes this the head of a multipart or of an embedded message, whose children are in `dialect`. */
@@ -310,7 +316,7 @@ export class ParsedHead extends Head {
   }
 
   /** `fields` are this head's own. */
-  describe(fields: readonly Field[], report: Report): Description {
+  describe(fields: readonly Field[], report: ReportDefect): Description {
     return (this.description = this.#asRead = describe(fields, this.fieldContext(report)));
   }
 
@@ -324,7 +330,7 @@ export class ParsedHead extends Head {
     return layout?.fields ?? layout?.transportFields ?? splitFields(this.block, layout?.preludeLength ?? 0);
   }
 
-  protected fieldContext(report: Report): FieldContext {
+  protected fieldContext(report: ReportDefect): FieldContext {
     return {
       defaultType: this.defaultType,
       escapesNames: this.dialect.escapesNames,

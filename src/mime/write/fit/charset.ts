@@ -23,7 +23,7 @@ export function charsetFor(
   if (kind === 'leaf' && !staysAsRead(place)) {
     // A form's field is UTF-8 without saying so, which nobody assumes elsewhere.
     const leavesForm =
-      head.textRules.keepsMark && place.dialect.needsAsciiHeaders && !place.dialect.hasFields;
+      head.textRules.isFormField && place.dialect.needsAsciiHeaders && !place.dialect.hasFields;
     return travellingCharset(head, content, leavesForm ? UTF_8 : place.charset && WINDOWS_1252);
   }
   if (!body.original?.head.context.transcoded || !needsDecoding(body.encoding))
@@ -45,7 +45,7 @@ export function travellingCharset(
   assumed?: string,
 ): string | undefined {
   if (head.dialect === undefined) return undefined;
-  const { label, fallback, keepsMark } = head.textRules;
+  const { label, fallback, isFormField } = head.textRules;
   if (label !== head.label) return transcodedCharset(head);
   const candidate = fallback ?? assumed;
   const { mediaType, filename } = head.description;
@@ -57,7 +57,7 @@ export function travellingCharset(
     return isUpload || resolveCharset(candidate) === WINDOWS_1252 ? undefined : candidate;
   }
   const bytes = concat(chunks);
-  const text = decodeText(bytes, label, fallback, ignoreDefects, keepsMark ? undefined : mediaType);
+  const text = decodeText(bytes, label, fallback, ignoreDefects, isFormField ? undefined : mediaType);
   return !isAscii(text) && text === decodeText(bytes, candidate, undefined, ignoreDefects)
     ? candidate
     : undefined;
