@@ -15,6 +15,7 @@ import { charsetFor } from './charset.js';
 import { compressionIn, fitAsCompressedFile, withTrueClaims } from './claims.js';
 import { type FittedBody, type FittedChild, withChanges } from './fitted-body.js';
 import { headerAsRead, writeHeader } from './head/header-block.js';
+import { usualFormHeader } from './head/usual-form-header.js';
 import { fitLeaf } from './leaf.js';
 import { fitInner, fitMessage } from './message.js';
 import { fitMultipart } from './multipart.js';
@@ -83,7 +84,7 @@ function described(body: FittedBody, entity: Entity, place: Place, isDecompresse
 
 function withHeader({ content, changes, domain, keeps }: FittedBody, head: Head, place: Place): FittedChild {
   const asRead = headerAsRead(head, changes, place);
-  const header = asRead ?? writeHeader(head, changes, place);
+  const header = asRead ?? usualFormHeader(head, changes, place) ?? writeHeader(head, changes, place);
   // Only a head that was read can have a line that starts with two hyphens.
   if (place.newBoundaries.length > 0 && header.includes('--'))
     refuseCollision([fromBinary(header)], place.newBoundaries);
