@@ -1,6 +1,6 @@
 // Sends two requests as one batch, and matches the answers by Content-ID.
 import { multipart, parse, serializeBody, streamParts } from 'mimetree';
-import { httpPart, readRequest, readResponse } from 'mimetree/http';
+import { httpPart, readHttp, readRequest } from 'mimetree/http';
 
 /** The server's side: a handler from Request to Response. */
 async function handleBatch(batch) {
@@ -23,6 +23,6 @@ const reply = await handleBatch(
 );
 
 for (const answer of (await parse(reply)).leaves()) {
-  const response = await readResponse(answer);
+  const response = await readHttp(answer);
   console.log(answer.contentId, response.status, JSON.stringify(await response.text()));
 }

@@ -1,4 +1,4 @@
 export { decompress } from './decompress.js';
 export { type ByteRange, byteRanges, readRange } from './ranges.js';
-export { readRequest, readResponse } from './read.js';
+export { type HttpMessagePart, readHttp, readRequest, readResponse } from './read.js';
 export { httpPart, type HttpPartOptions } from './write.js';

@@ -3,15 +3,39 @@ import { ByteList } from '../mime/bytes/byte-list.js';
 import { concat, CR, isBlank, LF } from '../mime/bytes/bytes.js';
 import type { ReportDefect } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
-import { trimBlanks } from '../mime/headers/fields.js';
+import { type Field, isNamed, trimBlanks, withField } from '../mime/headers/fields.js';
 import { codingsOf } from '../mime/model/compression.js';
 
-/** An HTTP/1 message (RFC 9112), taken apart. Text is in binary strings, as `Headers` wants it. */
+/** An HTTP/1 message (RFC 9112), taken apart. Its text is in binary strings. */
 export interface HttpMessage {
   readonly startLine: string;
-  readonly fields: [name: string, value: string][];
+  readonly fields: readonly Field[];
   /** All that follows the head. */
   readonly rest: Uint8Array;
+}
+
+/** A field of such a message, on one line. */
+class MessageField implements Field {
+  readonly name: string;
+  value: string;
+
+  constructor(name: string, value: string) {
+    this.name = name;
+    this.value = value;
+  }
+
+  get raw(): string {
+    return `${this.name}: ${this.value}\r\n`;
+  }
+}
+
+/** The values of all fields of this lower-case name, joined as HTTP joins them. */
+export function valueOf(fields: readonly Field[], lowerName: string): string | undefined {
+  let joined: string | undefined;
+  for (const field of fields) {
+    if (isNamed(field, lowerName)) joined = joined === undefined ? field.value : `${joined}, ${field.value}`;
+  }
+  return joined;
 }
 
 const FIELD_NAME = /^[\w!#$%&'*+.^`|~-]+(?=[ \t]*:)/;
@@ -30,7 +54,7 @@ export function invalidMessage(reason: string, cause?: unknown): MimeError {
 
 /** Lines end in CRLF or LF. The head may end with the bytes, since a delimiter takes the last line end. */
 export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessage {
-  const fields: [string, string][] = [];
+  const fields: MessageField[] = [];
   let startLine = '';
   let at = 0;
   /** Where the lines after the last field start, if they are no fields. */
@@ -47,9 +71,9 @@ export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessa
     } else if (name !== undefined) {
       if (junk !== undefined) report('invalid-header-line', junk);
       junk = undefined;
-      fields.push([name, trimBlanks(text.slice(text.indexOf(':') + 1))]);
+      fields.push(new MessageField(name, trimBlanks(text.slice(text.indexOf(':') + 1))));
     } else if (last && junk === undefined && isBlank(text.charCodeAt(0))) {
-      last[1] += ` ${trimBlanks(text)}`;
+      last.value += ` ${trimBlanks(text)}`;
     } else {
       junk ??= at;
       // JSON or XML, whose lines may look like fields.
@@ -63,35 +87,41 @@ export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessa
   return { startLine, fields, rest: bytes.subarray(junk ?? at) };
 }
 
-/** The body without its framing. Corrects `headers`, so that they describe it. */
-export function unframe(rest: Uint8Array, headers: Headers): Uint8Array {
-  const codings = codingsOf(headers.get('transfer-encoding'));
-  if (codings.length > 0) return withoutTransferCodings(rest, codings, headers);
-  const declared = headers.get('content-length');
-  if (declared === null) return rest;
+/** The message with its body out of its framing, and with fields that describe that body. */
+export function unframed(message: HttpMessage): HttpMessage {
+  const { startLine, fields, rest } = message;
+  const transferEncoding = valueOf(fields, 'transfer-encoding');
+  const codings = transferEncoding === undefined ? [] : codingsOf(transferEncoding);
+  if (codings.length > 0) return withoutTransferCodings(message, codings);
+  const declared = valueOf(fields, 'content-length');
+  if (declared === undefined) return message;
   const length = /^\d+$/.test(declared) ? Number(declared) : undefined;
   if (length !== undefined && length > rest.length) {
     throw invalidMessage(
       `its body has only ${rest.length} of the ${length} bytes that Content-Length declares`,
     );
   }
-  if (length !== undefined && isEmpty(rest.subarray(length))) return rest.subarray(0, length);
-  // The delimiter is the surer sign of the end: some senders count characters instead of bytes.
-  headers.set('content-length', String(rest.length));
-  return rest;
+  if (length !== undefined && isEmpty(rest.subarray(length)))
+    return { startLine, fields, rest: rest.subarray(0, length) };
+  // QUIRK: some senders count characters instead of bytes, so the delimiter is the surer sign of the end.
+  return {
+    startLine,
+    fields: withField(fields, new MessageField('Content-Length', String(rest.length))),
+    rest,
+  };
 }
 
-/** RFC 9112 §6.1. `Response` knows no transfer codings, so a compression among them becomes a Content-Encoding. */
-function withoutTransferCodings(rest: Uint8Array, codings: string[], headers: Headers): Uint8Array {
+/** RFC 9112 §6.1. No reader of the result knows transfer codings, so a compression among them becomes a Content-Encoding. */
+function withoutTransferCodings({ startLine, fields, rest }: HttpMessage, codings: string[]): HttpMessage {
   const names = codings.map((coding) => trimBlanks(coding.split(';', 1)[0] ?? ''));
   const isChunked = names.at(-1) === 'chunked';
   const others = isChunked ? names.slice(0, -1) : names;
   if (others.includes('chunked')) throw invalidMessage('its Transfer-Encoding has chunked before its end');
-  headers.delete('transfer-encoding');
-  headers.delete('content-length');
-  for (const coding of others) headers.append('content-encoding', coding);
+  const kept = fields.filter(({ name }) => !/^(?:transfer-encoding|content-length)$/i.test(name));
+  if (others.length > 0) kept.push(new MessageField('Content-Encoding', others.join(', ')));
   // QUIRK: some gateways copy the field from a response that they have already put together.
-  return isChunked && CHUNK_SIZE.test(lineAt(rest, 0).text) && rest.includes(LF) ? joinChunks(rest) : rest;
+  const hasChunks = isChunked && CHUNK_SIZE.test(lineAt(rest, 0).text) && rest.includes(LF);
+  return { startLine, fields: kept, rest: hasChunks ? joinChunks(rest) : rest };
 }
 
 /** Whether there is nothing but the line ends and blanks that senders put before a delimiter. */

@@ -6,6 +6,9 @@ import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
 import { absolutePath } from './paths.js';
 
+/** Each piece costs a call into the system and a write to the socket. Larger ones than this gain no more. */
+const PIECE_BYTES = 512 * 1024;
+
 /**
  * A part for a file, named and typed after it. The file is opened anew each time that the part is written,
  * and must then have the size that it has now. A pipe has no size, and is read once.
@@ -23,7 +26,8 @@ export async function filePart(
   await access(file, constants.R_OK);
 
   const named = { ...options, filename: options.filename ?? basename(file) };
-  const open = (): AsyncIterable<Uint8Array> => createReadStream(file);
+  const pieceBytes = stats.isFile() ? Math.min(stats.size + 1, PIECE_BYTES) : undefined;
+  const open = (): AsyncIterable<Uint8Array> => createReadStream(file, { highWaterMark: pieceBytes });
   if (stats.isFile()) return part(open, { ...named, size: options.size ?? stats.size });
   return part({ [Symbol.asyncIterator]: () => open()[Symbol.asyncIterator]() }, named);
 }

@@ -1,6 +1,6 @@
 // Content that is encoded afresh: as the caller chose, or else as its place needs.
 import { type ByteSource, MemorySource } from '../../bytes/byte-source.js';
-import { concat, CR, LF } from '../../bytes/bytes.js';
+import { concat, CR, CRLF, LF } from '../../bytes/bytes.js';
 import { MimeError, quote } from '../../errors.js';
 import type { Head } from '../../model/head.js';
 import { TextSource } from '../../model/text-source.js';
@@ -45,7 +45,9 @@ function fitForMail(given: ByteSource, head: Head, place: Place, mediaType: stri
   const chosen = callersField(head, 'content-transfer-encoding')?.implied
     ? undefined
     : chosenEncoding(head, place);
-  const source = chosen === 'binary' ? given : withMailLineEnds(given, mediaType, lineEnd);
+  // Within base64, text keeps its CRLF even in a mail that is saved with LF.
+  const source =
+    chosen === 'binary' ? given : withMailLineEnds(given, mediaType, chosen === 'base64' ? CRLF : lineEnd);
   const labelled = (encoding: string | undefined, content: FittedBytes): FittedBody => ({
     content,
     changes: relabelling(head.declaredEncoding, encoding),

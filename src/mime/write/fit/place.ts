@@ -10,7 +10,7 @@ import { TreeFacts } from '../../model/parsed/tree-facts.js';
 /**
  * How an entity comes to be in its place:
  * - `kept`: it was read there.
- * - `whole`: it was read elsewhere, and has been found to suit the place as it is.
+ * - `whole`: it was read elsewhere, and goes as it is, because it suits the place or is signed.
  * - `part`: it is new in a multipart.
  * - `message`: it is new at the top of a message.
  */

@@ -161,3 +161,16 @@ describe('part(container)', () => {
     return expectError(() => bodyOf(container), 'invalid-argument', /contains itself/);
   });
 });
+
+it('an upload adds no parts to a multipart/signed', async () => {
+  const file = new File(['--b\r\n\r\nx\r\n--b--\r\n'], 'a', { type: 'multipart/mixed; boundary=b' });
+  const [upload] = (await viaBody(form({ file }))).children;
+  const [sent] = (await viaMessage(multipart('signed', [upload, part('signature')]))).children;
+  expect([sent.kind, sent.mediaType]).toEqual(['leaf', 'application/octet-stream']);
+});
+
+it('text in base64 has CRLF, even in a mail that was saved with LF', async () => {
+  const mail = parseSync('Content-Type: multipart/mixed; boundary=b\n\n--b\n\nx\n--b--\n');
+  mail.children.push(part('a\r\nb\n', { transferEncoding: 'base64' }));
+  expect((await viaMessage(mail)).children[1].textSync()).toBe('a\r\nb\r\n');
+});

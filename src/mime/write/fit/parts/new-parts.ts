@@ -74,7 +74,9 @@ export function isHalfLineEnd(text: ByteSource): boolean {
 function signing(fitChild: FitChild): FitChild {
   return (child, place) => {
     const { original } = child.body;
-    if (!original || child.head.lineEnd !== place.lineEnd) return fitChild(child, place);
+    // An upload is no signed part of a mail, and its type must not bring parts of its own along.
+    if (!original || child.head.lineEnd !== place.lineEnd || child.head.dialect?.hasFields)
+      return fitChild(child, place);
     const fitted = fitChild(child, { ...place, placement: 'whole' });
     const asRead = place.facts.domain(original, place.lineEnd) ?? place.facts.widestLabel(original);
     return { ...fitted, domain: widest(fitted.domain, asRead) };
