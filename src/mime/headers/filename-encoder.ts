@@ -28,6 +28,8 @@ export interface ParameterStyle extends LineStyle {
 
 /** A reader of forms decodes these three escapes in a plain value. */
 const FORM_ESCAPE = /%(?:22|0[ad])/i;
+/** Far beyond the name of any file. A longer one is junk, and is not worth encoding twice. */
+const LONGEST_REPEATED = 4096;
 
 /** One of those two fields, as a binary string with its line end. `filename` is that of its entity. */
 export function encodeParameterField(
@@ -77,6 +79,7 @@ function repeatedName(
   { dialect: { foldsHeaders }, options }: ParameterStyle,
 ): Pieces | undefined {
   if (encoding !== 'both' && !(encoding === 'rfc2231' && foldsHeaders)) return undefined;
+  if (filename.length > LONGEST_REPEATED) return undefined;
   const isRepeated = isPlainText(filename)
     ? encodeParameter('filename', filename, foldsHeaders).length > 1
     : encoding === 'both';

@@ -69,7 +69,7 @@ export function reencodeField(
     text = encodeAddresses(
       replaceEach(text, /[\0\r\n]/g, () => ' '),
       wordLength(name),
-      (words) => decode(utf8Binary(words)),
+      (words) => (words.includes('=?') ? decode(utf8Binary(words)) : words),
     );
   } else if (ID_FIELD.test(name)) {
     text = escapeUri(text);
@@ -114,11 +114,16 @@ export function checkedField(lines: string): string {
 export function foldField(name: string, pieces: readonly string[], { lineEnd, dialect }: LineStyle): string {
   if (!dialect.foldsHeaders) return `${name}: ${pieces.join(' ')}${lineEnd}`;
   const limit = pieces.some((piece) => piece.includes('=?')) ? WORD_LINE_LENGTH : LINE_LENGTH;
-  let field = `${name}:`;
-  let column = field.length;
+  const lines: string[] = [];
+  let line = [`${name}:`];
+  let column = name.length + 1;
   pieces.forEach((piece, index) => {
-    if (index > 0 && column + 1 + piece.length > limit) [field, column] = [field + lineEnd, 0];
-    field += ` ${piece}`;
+    if (index > 0 && column + 1 + piece.length > limit) {
+      lines.push(line.join(' '));
+      line = [''];
+      column = 0;
+    }
+    line.push(piece);
     column += 1 + piece.length;
     if (column > LONGEST_LINE) {
       throw new MimeError(
@@ -127,5 +132,6 @@ export function foldField(name: string, pieces: readonly string[], { lineEnd, di
       );
     }
   });
-  return field + lineEnd;
+  lines.push(line.join(' '), '');
+  return lines.join(lineEnd);
 }

@@ -3,7 +3,15 @@ import { binaryOf, hexEscape } from '../bytes/bytes.js';
 import { encodeText, UTF_8 } from '../charsets/charsets.js';
 import { MimeError, quote } from '../errors.js';
 import type { Spellings } from './parameter-scanner.js';
-import { encodeInPieces, encodeWords, hexEscaper, isPlainText, replaceEach } from './word-encoder.js';
+import {
+  byteByByte,
+  encodeInPieces,
+  encodeWords,
+  isPlainText,
+  replaceEach,
+  spellText,
+  type Spelling,
+} from './word-encoder.js';
 
 /**
  * Each function here gives the pieces of one parameter as binary strings. Pieces are joined by a space,
@@ -18,9 +26,13 @@ const ROOM = 76;
 /** A value that few readers would join from sections stays whole up to this length. */
 const LONGEST_WHOLE = 900;
 
+const backslashed = /* @__PURE__ */ byteByByte((character) => character.replace(/["\\]/, '\\$&'));
+const inQuotes: Spelling = (bytes, length) => `"${backslashed(bytes, length)}"`;
 const quoted = (binary: string): string =>
-  `"${replaceEach(binary, /["\\]/g, (character) => `\\${character}`)}"`;
-const percentEncode = /* @__PURE__ */ hexEscaper('%', TOKEN);
+  /["\\]/.test(binary) ? inQuotes(fromBinary(binary), binary.length) : `"${binary}"`;
+const percentEncode = /* @__PURE__ */ byteByByte((character) =>
+  TOKEN.test(character) ? character : hexEscape('%', character),
+);
 
 function sections(name: string, mark: string, values: string[]): Pieces {
   return values.map(
@@ -38,16 +50,12 @@ export function encodeParameter(key: string, value: string, folds: boolean, spel
   const whole = `${name}=${TOKEN.test(value) && !isName && key !== 'start' ? value : quoted(value)}`;
   if (!folds || whole.length <= (isName ? ROOM : LONGEST_WHOLE)) return [whole];
   const room = Math.max(ROOM - `${name}*000=`.length, 20);
-  return sections(
-    name,
-    '',
-    encodeInPieces(value, UTF_8, room, (bytes) => quoted(binaryOf(bytes))),
-  );
+  return sections(name, '', encodeInPieces(value, UTF_8, room, inQuotes));
 }
 
 /** A boundary is bytes, in no charset. One that was read by RFC 2231 may hold any of them. */
 function boundaryParameter(name: string, binary: string): string {
-  if (/[^\t -~]/.test(binary)) return `${name}*=''${percentEncode(fromBinary(binary))}`;
+  if (/[^\t -~]/.test(binary)) return `${name}*=''${percentEncode(fromBinary(binary), binary.length)}`;
   return `${name}=${TOKEN.test(binary) ? binary : quoted(binary)}`;
 }
 
@@ -61,7 +69,7 @@ export function wholeParameter(name: string, value: string): Pieces | undefined 
 export function extendedParameter(name: string, value: string, charset: string, folds: boolean): Pieces {
   const prefix = `${charset}''`;
   if (!folds || value.length <= ROOM) {
-    const whole = `${name}*=${prefix}${percentEncode(encodeText(value, charset))}`;
+    const whole = `${name}*=${prefix}${spellText(value, charset, percentEncode)}`;
     if (!folds || whole.length <= ROOM) return [whole];
   }
   const room = Math.max(ROOM - `${name}*0*=${prefix}`.length, 20);
