@@ -4,18 +4,17 @@ import { isJsonType } from '../mime/headers/description.js';
 import type { MemoryBudget } from '../mime/model/budget.js';
 import type { Entity } from '../mime/model/entity.js';
 import { jsonOf } from '../mime/model/part-base.js';
+import { LongNames } from '../mime/read/long-names.js';
 import { needsDecoding } from '../mime/transfer/encodings.js';
 import type { Converter } from './converter.js';
-
-/** Roughly what JSON's object or list weighs, and what each further member adds. */
-const JSON_CONTAINER_BYTES = 64;
-const JSON_MEMBER_BYTES = 16;
+import { weightOfJson } from './json-weight.js';
 
 /** Turns the parts of a form into values, for one call of `toObject` or `toFormData`. */
 export class PartValues {
   readonly #converters: readonly Converter[];
   readonly #hasFileRules: boolean;
   readonly #budget: MemoryBudget;
+  readonly #jsonKeys = new LongNames();
 
   constructor(converters: readonly Converter[], hasFileRules: boolean, budget: MemoryBudget) {
     this.#converters = converters;
@@ -31,7 +30,7 @@ export class PartValues {
     if (!isText(part)) return this.#file(part);
     const text = await part.text();
     if (!isJsonType(part.mediaType)) return text;
-    this.#budget.take(weightOfJson(text), part.head);
+    this.#budget.take(weightOfJson(text, this.#jsonKeys), part.head);
     return jsonOf(part, text);
   }
 
@@ -51,20 +50,6 @@ export class PartValues {
     if (needsLoading) this.#budget.take(content.size ?? 0, part.head);
     return part.file();
   }
-}
-
-/** What parsing will build. Two characters of JSON can ask for an object. */
-function weightOfJson(text: string): number {
-  let weight = 0;
-  let isInString = false;
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') isInString = !isInString;
-    else if (isInString) at += character === '\\' ? 1 : 0;
-    else if (character === '{' || character === '[') weight += JSON_CONTAINER_BYTES;
-    else if (character === ',') weight += JSON_MEMBER_BYTES;
-  }
-  return weight;
 }
 
 /** A field that is declared binary, and is so, would lose bytes as a string. */

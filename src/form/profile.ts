@@ -34,6 +34,7 @@ export const FORM_PROFILE: Required<Profile> = {
     }
     if (head.kind === 'multipart') requireBoundary(head);
     if (head.parent) {
+      state.longNames.note(name?.length ?? 0);
       if (name === undefined && head.dialect.requiresName) {
         throw head.error('missing-name', `${head.title} has no name in its Content-Disposition.`);
       }

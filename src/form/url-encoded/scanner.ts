@@ -104,6 +104,7 @@ export class UrlEncodedScanner implements ChunkSink {
       this.#name,
     );
     this.#state.countPart(field);
+    this.#state.longNames.note(this.#name.length);
     this.#sink.open(field);
     this.#charsetReader = formCharsetReader(field);
     return (this.#field = field);

@@ -4,6 +4,7 @@ import { MemoryBudget, type Spender } from '../model/budget.js';
 import { type Dialect, HTTP, MAIL } from '../model/dialect.js';
 import type { ParsedHead, ReadContext } from '../model/parsed/parsed-head.js';
 import type { ChunkSink, Sink } from './events.js';
+import { LongNames } from './long-names.js';
 import { type Limits, type ReadOptions, readSettings } from './options.js';
 import { GENERAL_RULES, type ReadRules } from './rules.js';
 
@@ -73,6 +74,8 @@ export class ReadState implements ReadContext {
   firstHead: ParsedHead | undefined = undefined;
   /** Found before there is a root to hold them. */
   readonly earlyDefects: DefectCode[] = [];
+  /** Those of a form's fields. */
+  readonly longNames = new LongNames();
   #parts = 0;
 
   constructor(setup: ReadSetup, source: SourceFacts) {

@@ -1,4 +1,5 @@
 import { percentDecode, utf8Binary } from '../../bytes/bytes.js';
+import { TextMap } from '../../bytes/text-map.js';
 import { decodeHeaderBytes } from '../../charsets/charsets.js';
 import { ignoreDefects } from '../../defects.js';
 import { withoutBrackets } from '../../headers/description.js';
@@ -81,9 +82,9 @@ export function unescapeUri(text: string): string {
 
 /** Entities by their address, and by a looser spelling of it. */
 class AddressIndex {
-  readonly #exact = new Map<string, Entity>();
+  readonly #exact = new TextMap<Entity>();
   readonly #loosen: (address: string) => string;
-  #loose: Map<string, Entity> | undefined;
+  #loose: TextMap<Entity> | undefined;
   #longest = 0;
 
   constructor(
@@ -94,8 +95,8 @@ class AddressIndex {
     this.#loosen = loosen;
     for (const entity of entities) {
       const address = addressOf(entity);
-      if (address === undefined || this.#exact.has(address)) continue;
-      this.#exact.set(address, entity);
+      if (address === undefined) continue;
+      this.#exact.add(address, entity);
       this.#longest = Math.max(this.#longest, address.length);
     }
   }
@@ -112,10 +113,10 @@ class AddressIndex {
 
   loosely(address: string | undefined): Entity | undefined {
     if (address === undefined || !this.mayHold(address)) return undefined;
-    // Reversed, so that the first entity of a spelling is the one that stays.
-    this.#loose ??= new Map(
-      Array.from(this.#exact, ([exact, entity]) => [this.#loosen(exact), entity] as const).reverse(),
-    );
+    if (!this.#loose) {
+      this.#loose = new TextMap();
+      for (const [exact, entity] of this.#exact) this.#loose.add(this.#loosen(exact), entity);
+    }
     return this.#loose.get(this.#loosen(address));
   }
 }
