@@ -21,13 +21,22 @@ export interface FormReadOptions extends ReadOptions {
   converters?: Converter[] | undefined;
 }
 
+const ownOptions = ['files'];
+
 /** Reads multipart/form-data, another multipart, or a urlencoded body. Refuses what has two readings. */
 export async function parseForm(source: Source, options: FormReadOptions = {}): Promise<Form> {
   const settings = formSettings(source, options);
   const { rules } = settings;
   if (rules) {
     const guard: ReadRequest['guard'] = (sink) => new FileGuard(sink, rules);
-    const root = await readTree({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE, guard });
+    const root = await readTree({
+      source,
+      options,
+      limits: TREE_LIMITS,
+      ownOptions,
+      profile: FORM_PROFILE,
+      guard,
+    });
     return formOfTree(root, settings);
   }
   const profile = new FieldCollector();
@@ -44,7 +53,7 @@ export function streamForm(
   const files = (options as FormReadOptions | null)?.files;
   const guard: ReadRequest['guard'] =
     files === undefined ? undefined : (sink) => new FileGuard(sink, readFileRules(files));
-  return new PartStream({ source, options, limits: TREE_LIMITS, profile: FORM_PROFILE, guard });
+  return new PartStream({ source, options, limits: TREE_LIMITS, ownOptions, profile: FORM_PROFILE, guard });
 }
 
 function formSettings(source: Source, options: FormReadOptions): FormSettings {

@@ -4,7 +4,7 @@ import { ENTITY_BYTES, MemoryBudget, type Spender } from '../mime/model/budget.j
 import { Entity } from '../mime/model/entity.js';
 import { releaseSource } from '../mime/read/input/source.js';
 import {
-  type Limits,
+  type ReadLimits,
   type ReadOptions,
   readSettings,
   type ReadSettings,
@@ -29,13 +29,13 @@ export const below = ({ depth, offset }: TreeLocation, levels = 1): TreeLocation
   offset,
 });
 
-export function limitExceeded(subject: string, limit: keyof Limits, limits: Limits): MimeError {
+export function limitExceeded(subject: string, limit: keyof ReadLimits, limits: ReadLimits): MimeError {
   const message = `${subject} exceeds limits.${limit} (${limits[limit]}). Raise the limit to read it.`;
-  return new MimeError('limit-exceeded', message);
+  return new MimeError('limit-exceeded', message, { limit });
 }
 
 /** A caller's options as `parse` would take them. If they are refused, the source is let go. */
-export function settingsFor(source: unknown, options: ReadOptions, defaults: Limits): ReadSettings {
+export function settingsFor(source: unknown, options: ReadOptions, defaults: ReadLimits): ReadSettings {
   try {
     return readSettings(options, defaults);
   } catch (error) {
@@ -47,7 +47,7 @@ export function settingsFor(source: unknown, options: ReadOptions, defaults: Lim
 /** The options and running totals of one call of `toMime`, shared by every container that it opens. */
 export class Conversion implements Spender {
   readonly options: ReadOptions;
-  readonly limits: Limits;
+  readonly limits: ReadLimits;
   /** Each read within the conversion draws on it too. */
   readonly budget: MemoryBudget;
   #parts = 0;
@@ -119,7 +119,7 @@ export class Conversion implements Spender {
     return converted;
   }
 
-  #check(subject: string, limit: keyof Limits, value: number): void {
+  #check(subject: string, limit: keyof ReadLimits, value: number): void {
     if (value > this.limits[limit]) throw limitExceeded(subject, limit, this.limits);
   }
 }

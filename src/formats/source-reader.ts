@@ -15,8 +15,8 @@ export class SourceReader implements AsyncIterableIterator<Uint8Array> {
   readonly #waiting: Uint8Array[] = [];
   #isStarted = false;
 
-  constructor(source: unknown, signal: AbortSignal | undefined) {
-    const { chunks, headers, size, hidesCoding } = openSource(source);
+  constructor(source: unknown, signal: AbortSignal | undefined, maxDrainBytes?: number) {
+    const { chunks, headers, size, hidesCoding } = openSource(source, maxDrainBytes);
     // The length of a body that the client has decompressed says nothing of these bytes.
     this.headers =
       headers && hidesCoding

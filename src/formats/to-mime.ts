@@ -50,7 +50,7 @@ async function readBytes(bytes: Uint8Array, conversion: Conversion): Promise<Inp
 
 async function readStream(source: Source, conversion: Conversion): Promise<Input> {
   const { onProgress, limits, signal } = conversion.options;
-  const reader = new SourceReader(source, signal);
+  const reader = new SourceReader(source, signal, limits?.maxDrainBytes);
   const { headers, size } = reader;
   const isFile = formatOf(await reader.peek(SIGNATURE_BYTES)) !== undefined;
   const root = await conversion.read(headers ? { headers, body: reader } : reader, {

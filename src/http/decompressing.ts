@@ -76,7 +76,7 @@ async function* limited(chunks: Chunks, maxBytes: number): AsyncGenerator<Uint8A
   for await (const chunk of chunks) {
     if ((size += chunk.length) > maxBytes) {
       const message = `Decompressed, the content is larger than maxBytes (${maxBytes}). Raise the limit, or send less.`;
-      throw new MimeError('limit-exceeded', message);
+      throw new MimeError('limit-exceeded', message, { limit: 'maxBytes' });
     }
     yield chunk;
   }

@@ -8,6 +8,7 @@ export const ERROR_STATUS = {
   'missing-name': 400,
   'unexpected-file': 400,
   'missing-file': 400,
+  'invalid-field': 400,
   'invalid-json': 400,
   'invalid-http-message': 400,
   'invalid-signed-message': 400,
@@ -33,6 +34,22 @@ export const ERROR_STATUS = {
 /** Why a call failed. A defect's code appears here when that defect is fatal, as under `strict`. */
 export type ErrorCode = keyof typeof ERROR_STATUS | DefectCode;
 
+/** What a schema has found wrong with a form's fields. */
+export interface FieldIssue {
+  readonly message: string;
+  /** The keys that lead to the value. Some schemas give each as `{ key }`. */
+  readonly path?: readonly unknown[];
+}
+
+interface ErrorDetails {
+  offset?: number;
+  path?: readonly number[];
+  field?: string | undefined;
+  limit?: string | undefined;
+  issues?: readonly FieldIssue[];
+  cause?: unknown;
+}
+
 const BRAND = /* @__PURE__ */ Symbol.for('mimetree.MimeError');
 
 /** Every failure of mimetree's own. A source's error and a signal's reason pass through as they are. */
@@ -46,16 +63,16 @@ export class MimeError extends Error {
   readonly statusCode: number;
   /** The form field that was refused. */
   declare readonly field?: string;
+  /** For `limit-exceeded`: the limit's name, such as `maxBytes` or `maxCount`. Absent for a bound that is no option. */
+  declare readonly limit?: string;
+  /** For `invalid-field`: the schema's issues, as it gave them. */
+  declare readonly issues?: readonly FieldIssue[];
   /** In bytes from the start of the input. */
   declare offset?: number;
   /** The child indexes that lead from the root to the entity at fault. */
   declare path?: readonly number[];
 
-  constructor(
-    code: ErrorCode,
-    message: string,
-    details: { offset?: number; path?: readonly number[]; field?: string | undefined; cause?: unknown } = {},
-  ) {
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
     this.code = code;
     this.status = code in ERROR_STATUS ? ERROR_STATUS[code as keyof typeof ERROR_STATUS] : 400;
@@ -63,6 +80,8 @@ export class MimeError extends Error {
     if (details.offset !== undefined) this.offset = details.offset;
     if (details.path) this.path = details.path;
     if (details.field !== undefined) this.field = details.field;
+    if (details.limit !== undefined) this.limit = details.limit;
+    if (details.issues) this.issues = details.issues;
   }
 
   /** Whether the message is meant for the client, as it is for a 4xx status. NestJS and Koa ask this. */

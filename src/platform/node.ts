@@ -30,6 +30,9 @@ const plain = (buffer: Buffer): Uint8Array => new Uint8Array(buffer.buffer, buff
 
 export const allocate: Platform['allocate'] = (size) => plain(Buffer.allocUnsafe(size));
 
+export const asChunk: Platform['asChunk'] = (bytes) =>
+  bytes instanceof Buffer ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
 /** QUIRK: Node's search takes and gives its indexes in 32 bits, so anything longer is searched a window at a time. */
 const WINDOW_BYTES = 2 ** 30;
 

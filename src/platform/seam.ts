@@ -10,6 +10,8 @@ import type { CompressedFormat } from './decompression-stream.js';
 export interface Platform {
   /** Room for `size` bytes. It may hold old data, and may share its ArrayBuffer. */
   allocate(size: number): Uint8Array;
+  /** The same memory as a part hands it out: a Buffer on Node, where readers call `toString` on each chunk. */
+  asChunk(bytes: Uint8Array): Uint8Array;
   /** The first index of `needle` at or after `from`, or -1. */
   indexOfBytes(bytes: Uint8Array, needle: Uint8Array, from: number): number;
   /** The same where a match is likely far off, for a needle of 3 to 128 bytes. */
@@ -72,12 +74,12 @@ export interface Platform {
   /** Whether someone else has taken some of such a request's bytes. */
   hasLostBytes(request: object): boolean;
   /**
-   * Reads such a request. Releasing it drops a bounded amount of the rest, and has the connection closed if there is
+   * Reads such a request. Releasing it drops up to `maxDrainBytes` of the rest, and has the connection closed if there is
    * more. Undefined where the runtime's connections are out of reach.
    */
-  readNodeRequest(request: object): RequestChunks | undefined;
+  readNodeRequest(request: object, maxDrainBytes: number): RequestChunks | undefined;
   /** Does the same for a request that is piped into this Node stream, once the stream is destroyed. */
-  drainWhenUnpiped(stream: object): void;
+  drainWhenUnpiped(stream: object, maxDrainBytes: number): void;
 
   /** For a lower-case extension without its dot. */
   mediaTypeOfExtension(extension: string): string | undefined;

@@ -15,6 +15,8 @@ const utf8Encoder = /* @__PURE__ */ new TextEncoder();
 
 export const allocate: Platform['allocate'] = (size) => new Uint8Array(size);
 
+export const asChunk: Platform['asChunk'] = (bytes) => bytes;
+
 /** Few enough arguments for any engine's stack. */
 const CODES_PER_CALL = 8192;
 

@@ -10,7 +10,7 @@ import { PartBase } from '../../mime/model/part-base.js';
 import type { Part } from '../../mime/model/part.js';
 import { ChunkPump } from '../../mime/read/input/chunk-pump.js';
 import { openSource, releaseSource, type Source } from '../../mime/read/input/source.js';
-import { type Limits, type ReadOptions, STREAM_LIMITS } from '../../mime/read/options.js';
+import { type ReadLimits, type ReadOptions, STREAM_LIMITS } from '../../mime/read/options.js';
 import { endOfStep } from '../../mime/read/read-loop.js';
 import { limitExceeded, settingsFor } from '../conversion.js';
 import { type MboxEvent, type MessageStart, Splitter } from './splitter.js';
@@ -113,7 +113,7 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
 
   #open(): void {
     const { options, limits } = settingsFor(this.#source, this.#options, STREAM_LIMITS);
-    const { chunks, size, inMemory } = openSource(this.#source);
+    const { chunks, size, inMemory } = openSource(this.#source, options.limits?.maxDrainBytes);
     const window = this.#window;
     this.limits = limits;
     this.inMemory = inMemory;
@@ -207,7 +207,7 @@ class MboxMessage extends PartBase {
     return step;
   }
 
-  #check(limit: keyof Limits): void {
+  #check(limit: keyof ReadLimits): void {
     const { limits } = this.#mailbox;
     if (this.#size > limits[limit])
       throw Object.assign(limitExceeded(`Message ${this.#number}`, limit, limits), { offset: this.offset });

@@ -1,5 +1,7 @@
+import { asChunk } from '#platform';
 import { ByteList } from './byte-list.js';
 import { type Bytes, ownedCopy } from './bytes.js';
+import { DONE } from './chunk-reader.js';
 import type { StoredContent } from './store.js';
 
 /** Content, wherever it is. */
@@ -39,6 +41,24 @@ export class MemorySource implements ByteSource {
 // eslint-disable-next-line @typescript-eslint/require-await -- the caller needs the asynchronous protocol
 export async function* iterate(chunks: readonly Uint8Array[]): AsyncGenerator<Uint8Array> {
   for (const chunk of chunks) if (chunk.length > 0) yield chunk;
+}
+
+/** The chunks as a part hands them out. A generator would not pass on a `return` that comes before or during a `next`. */
+export function asChunks(content: AsyncIterable<Uint8Array>): AsyncIterableIterator<Uint8Array> {
+  const chunks = content[Symbol.asyncIterator]();
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      const step = await chunks.next();
+      return step.done ? step : { value: asChunk(step.value), done: false };
+    },
+    async return() {
+      await chunks.return?.();
+      return DONE;
+    },
+  };
 }
 
 /** All of a stream, in a buffer of its own. */

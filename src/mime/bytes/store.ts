@@ -1,3 +1,5 @@
+import { MimeError } from '../errors.js';
+
 /** Where `parse` and `parseForm` put large content. `tempFiles` in `mimetree/node` makes one. */
 export interface Store {
   /** Content larger than this many bytes moves to the store. */
@@ -22,3 +24,9 @@ export interface StoredContent {
 
 /** @internal What `append` may return for a chunk that it has taken at once, so that its caller need not wait. */
 export const TAKEN = /* @__PURE__ */ Promise.resolve();
+
+/** @internal */
+export function changedInStore(size: number): MimeError {
+  const cause = 'If the part was saved, read it before you change the saved file.';
+  return new MimeError('size-mismatch', `The stored content no longer has its ${size} bytes. ${cause}`);
+}

@@ -1,4 +1,4 @@
-import { type ByteSource, collect } from '../bytes/byte-source.js';
+import { asChunks, type ByteSource, collect } from '../bytes/byte-source.js';
 import { type Bytes, concat, ownedCopy, slices } from '../bytes/bytes.js';
 import { ignoreDefects } from '../defects.js';
 import { INSPECT, MimeError } from '../errors.js';
@@ -102,7 +102,7 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Uint8Array> {
-    return this.#open(this.body.content)[Symbol.asyncIterator]();
+    return asChunks(this.#open(this.body.content));
   }
 
   /** Frees what the store holds for this subtree, and for the parts that were read in it and since removed. */

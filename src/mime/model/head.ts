@@ -152,7 +152,7 @@ export abstract class Head implements Spender {
 
   memoryError(limit: number): Error {
     const message = `The result takes more memory than limits.maxMemoryBytes (${limit}). Raise the limit.`;
-    return new MimeError('limit-exceeded', message);
+    return new MimeError('limit-exceeded', message, { limit: 'maxMemoryBytes' });
   }
 
   /** Undoes an encoding that `needsDecoding`, and records the damage that it meets as this entity's. */

@@ -3,6 +3,7 @@ import { has } from '../bytes/chunk-reader.js';
 import type { Store } from '../bytes/store.js';
 import { requireCharset } from '../charsets/charsets.js';
 import { MimeError, quote } from '../errors.js';
+import { warnOfForeignRule } from './foreign-options.js';
 
 /** Each is a whole number, or `Infinity` for no limit. */
 export interface Limits {
@@ -20,10 +21,20 @@ export interface Limits {
   maxTotalBytes: number;
   /** All that one read holds in memory, but for input that was there already. Default 256 MiB. */
   maxMemoryBytes: number;
+  /** Parts that have a filename, in the whole input. No default. */
+  maxFiles?: number;
+  /** What is read and dropped of a server's request that was refused. Default 8 MiB; 32 MiB of a web stream. */
+  maxDrainBytes?: number;
 }
 
+/** With every default applied. */
+export type ReadLimits = Required<Limits>;
+
+/** A limit may also stand directly among the options. */
+export type LimitOptions = { [Name in keyof Limits]?: Limits[Name] | undefined };
+
 /** Options of `parse`, `parseSync` and `streamParts`. */
-export interface ReadOptions {
+export interface ReadOptions extends LimitOptions {
   /** The source is a bare body of this type, with no headers of its own. */
   contentType?: string | undefined;
   /** For unlabelled text and raw header bytes that are not UTF-8. Default: the nearest label, else windows-1252. */
@@ -48,7 +59,7 @@ export interface ReadOptions {
 
 const MiB = 1024 * 1024;
 
-export const TREE_LIMITS: Limits = {
+export const TREE_LIMITS: ReadLimits = {
   maxDepth: 100,
   maxParts: 10_000,
   maxHeaderBytes: MiB,
@@ -56,43 +67,60 @@ export const TREE_LIMITS: Limits = {
   maxPartBytes: Infinity,
   maxTotalBytes: Infinity,
   maxMemoryBytes: 256 * MiB,
+  maxFiles: Infinity,
+  maxDrainBytes: 8 * MiB,
 };
-export const STREAM_LIMITS: Limits = { ...TREE_LIMITS, maxParts: Infinity };
+export const STREAM_LIMITS: ReadLimits = { ...TREE_LIMITS, maxParts: Infinity };
 
 /** A caller's options, checked, and the limits that follow from them. */
 export interface ReadSettings {
   readonly options: ReadOptions;
-  readonly limits: Limits;
+  readonly limits: ReadLimits;
 }
 
-export function readSettings(chosen: ReadOptions, defaults: Limits): ReadSettings {
+/** Beside the limits. */
+const OPTION_NAMES: ReadonlySet<string> = /* @__PURE__ */ new Set<keyof ReadOptions>([
+  'contentType',
+  'charset',
+  'strict',
+  'allowTruncated',
+  'live',
+  'messages',
+  'multiparts',
+  'limits',
+  'store',
+  'signal',
+  'onProgress',
+]);
+
+export const isLimitName = (name: string): name is keyof Limits => Object.hasOwn(TREE_LIMITS, name);
+
+/** `ownOptions` names those that the reader takes beside `ReadOptions`. */
+export function readSettings(
+  chosen: ReadOptions,
+  defaults: ReadLimits,
+  ownOptions?: readonly string[],
+): ReadSettings {
   checkOptions(chosen);
   checkTypes(chosen);
   if (chosen.charset !== undefined) requireCharset(chosen.charset);
-  const options = gatherLimits(chosen);
+  let options = chosen;
+  for (const name in chosen) {
+    if (OPTION_NAMES.has(name) || chosen[name as keyof ReadOptions] === undefined) continue;
+    if (isLimitName(name)) options = withLimitMoved(options, name, chosen[name] as number);
+    else if (!ownOptions?.includes(name)) warnOfForeignRule(name);
+  }
   return { options, limits: resolveLimits(options.limits, defaults) };
 }
 
-/**
- * The options with every limit under `limits`. One that is given beside the options by mistake must not be
- * ignored, and where a limit is given in both places, the smaller holds.
- */
-function gatherLimits(options: ReadOptions): ReadOptions {
-  const beside = options as Partial<Limits>;
-  let gathered = options;
-  for (const key in beside) {
-    if (!Object.hasOwn(TREE_LIMITS, key)) continue;
-    const name = key as keyof Limits;
-    const value = beside[name];
-    if (value === undefined) continue;
-    const under = checkLimit(`limits.${name}`, options.limits?.[name] ?? Infinity);
-    const limit = Math.min(checkLimit(`The option ${name}`, value), under);
-    gathered = { ...gathered, [name]: undefined, limits: { ...gathered.limits, [name]: limit } };
-  }
-  return gathered;
+/** Moves a limit from among the options to under `limits`. Where it is given in both places, the smaller holds. */
+function withLimitMoved(options: ReadOptions, name: keyof Limits, value: number): ReadOptions {
+  const under = checkLimit(`limits.${name}`, options.limits?.[name] ?? Infinity);
+  const limit = Math.min(checkLimit(`The option ${name}`, value), under);
+  return { ...options, [name]: undefined, limits: { ...options.limits, [name]: limit } };
 }
 
-function resolveLimits(chosen: Partial<Limits> | undefined, defaults: Limits): Limits {
+function resolveLimits(chosen: Partial<Limits> | undefined, defaults: ReadLimits): ReadLimits {
   if (chosen === undefined) return defaults;
   const limits = { ...defaults };
   for (const [name, value] of Object.entries<number | undefined>(chosen)) {

@@ -1,11 +1,13 @@
 import type { ParsedHead } from '../model/parsed/parsed-head.js';
 import type { Sink } from './events.js';
+import { FileCounter } from './file-counter.js';
 import { ChunkPump } from './input/chunk-pump.js';
 import { InputSniffer } from './input/input-sniffer.js';
 import { ReplacementGuard } from './input/mangled-text.js';
-import { type OpenSource, openSource } from './input/source.js';
+import { type OpenSource, openSource, releaseSource } from './input/source.js';
 import { bareBodyHead, declaredLength, transportFields } from './input/transport-headers.js';
-import { ReadState, type ReadSetup } from './read-state.js';
+import type { ReadSettings } from './options.js';
+import { ReadState, type ReadSetup, settingsOf } from './read-state.js';
 import { Tokenizer } from './tokenizer/tokenizer.js';
 
 /** The most input that one step takes, which bounds what a driver must hold between steps. */
@@ -27,8 +29,9 @@ export class ReadLoop extends ChunkPump {
   #root: ParsedHead | undefined;
 
   constructor(request: ReadRequest) {
-    const source = openSource(request.source);
-    const state = stateOf(request, source);
+    const settings = settingsOrRelease(request);
+    const source = openSource(request.source, settings.options.limits?.maxDrainBytes);
+    const state = new ReadState(request, source, settings);
     super(source.chunks, state.options, state.limits.maxTotalBytes);
     this.state = state;
     this.#source = source;
@@ -40,7 +43,8 @@ export class ReadLoop extends ChunkPump {
     const { headers, size, hidesCoding, mayBeMangled } = this.#source;
     const fields = state.bare ? transportFields(headers, state) : undefined;
     this.expect((fields && !hidesCoding ? declaredLength(fields) : undefined) ?? size);
-    const guarded = this.#guard?.(sink, state) ?? sink;
+    const counted = state.limits.maxFiles === Infinity ? sink : new FileCounter(sink, state);
+    const guarded = this.#guard?.(counted, state) ?? counted;
     const tokenizer = new Tokenizer(state, mayBeMangled ? new ReplacementGuard(guarded) : guarded);
     if (fields) tokenizer.begin((this.#root = bareBodyHead(fields, state)));
     this.pipeTo(new InputSniffer(tokenizer, state, this.#root));
@@ -62,11 +66,11 @@ export class ReadLoop extends ChunkPump {
 }
 
 /** If the options are refused, the source is let go. */
-function stateOf(setup: ReadSetup, source: OpenSource): ReadState {
+function settingsOrRelease(request: ReadRequest): ReadSettings {
   try {
-    return new ReadState(setup, source);
+    return settingsOf(request);
   } catch (error) {
-    source.chunks.release();
+    releaseSource(request.source);
     throw error;
   }
 }

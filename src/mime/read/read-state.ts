@@ -5,7 +5,7 @@ import { type Dialect, HTTP, MAIL } from '../model/dialect.js';
 import type { ParsedHead, ReadContext } from '../model/parsed/parsed-head.js';
 import type { ChunkSink, Sink } from './events.js';
 import { LongNames } from './long-names.js';
-import { type Limits, type ReadOptions, readSettings } from './options.js';
+import { type ReadLimits, type ReadOptions, readSettings, type ReadSettings } from './options.js';
 import { GENERAL_RULES, type ReadRules } from './rules.js';
 
 /** What a stricter format, such as a form, hands the tokenizer. */
@@ -19,7 +19,9 @@ export interface Profile {
 export interface ReadSetup {
   readonly options: ReadOptions;
   /** The driver's defaults. */
-  readonly limits: Limits;
+  readonly limits: ReadLimits;
+  /** The names of the options that the driver takes beside `ReadOptions`. */
+  readonly ownOptions?: readonly string[];
   readonly profile?: Profile;
   /** Given where this read is part of a larger one, such as a conversion. */
   readonly budget?: MemoryBudget;
@@ -33,13 +35,19 @@ interface SourceFacts {
 }
 
 const INPUT: Spender = {
-  memoryError: (limit) => new MimeError('limit-exceeded', limitMessage('The input', 'maxMemoryBytes', limit)),
+  memoryError: (limit) =>
+    new MimeError('limit-exceeded', limitMessage('The input', 'maxMemoryBytes', limit), {
+      limit: 'maxMemoryBytes',
+    }),
 };
 
 /** A header block becomes one string, and every runtime allows a string of this length. */
 const LONGEST_HEADER = 2 ** 28 - 16;
 
-const COMPLAINTS: Record<keyof Limits, string> = {
+/** The limits that input can pass. */
+type InputLimit = Exclude<keyof ReadLimits, 'maxDrainBytes'>;
+
+const COMPLAINTS: Record<InputLimit, string> = {
   maxDepth: 'is nested deeper than',
   maxParts: 'makes more parts than',
   maxHeaderBytes: 'has more header bytes than',
@@ -47,17 +55,22 @@ const COMPLAINTS: Record<keyof Limits, string> = {
   maxPartBytes: 'is larger than',
   maxTotalBytes: 'is larger than',
   maxMemoryBytes: 'takes more memory than',
+  maxFiles: 'makes more files than',
 };
 
-export function limitMessage(subject: string, limit: keyof Limits, value: number): string {
+export function limitMessage(subject: string, limit: InputLimit, value: number): string {
   const advice = limit === 'maxMemoryBytes' ? 'stream the input, or give parse a store' : 'send less';
   return `${subject} ${COMPLAINTS[limit]} limits.${limit} (${value}). Raise the limit, or ${advice}.`;
+}
+
+export function settingsOf({ options, limits, ownOptions }: ReadSetup): ReadSettings {
+  return readSettings(options, limits, ownOptions);
 }
 
 /** The options and running totals of one read, shared by the messages embedded in it. */
 export class ReadState implements ReadContext {
   readonly options: ReadOptions;
-  readonly limits: Limits;
+  readonly limits: ReadLimits;
   readonly rules: ReadRules;
   readonly profile: Profile | undefined;
   readonly budget: MemoryBudget;
@@ -78,8 +91,7 @@ export class ReadState implements ReadContext {
   readonly longNames = new LongNames();
   #parts = 0;
 
-  constructor(setup: ReadSetup, source: SourceFacts) {
-    const { options, limits } = readSettings(setup.options, setup.limits);
+  constructor(setup: ReadSetup, source: SourceFacts, { options, limits } = settingsOf(setup)) {
     this.options = options;
     this.limits = limits;
     this.rules = setup.profile?.rules ?? GENERAL_RULES;
@@ -112,7 +124,7 @@ export class ReadState implements ReadContext {
   }
 
   /** A preamble or an epilogue is held in memory, so it gets the smallest limit that a part in its place would have. */
-  framingLimit(head: ParsedHead): keyof Limits {
+  framingLimit(head: ParsedHead): InputLimit {
     const { limits } = this;
     const limit =
       head.childDialect.hasFields && limits.maxFieldBytes < limits.maxMemoryBytes
@@ -137,7 +149,7 @@ export class ReadState implements ReadContext {
     if (size > maxPartBytes) throw this.exceeded('maxPartBytes', head, head.bodyOffset + maxPartBytes);
   }
 
-  exceeded(limit: keyof Limits, head: ParsedHead, offset: number, value = this.limits[limit]): MimeError {
-    return head.error('limit-exceeded', limitMessage(head.title, limit, value), offset);
+  exceeded(limit: InputLimit, head: ParsedHead, offset: number, value = this.limits[limit]): MimeError {
+    return head.error('limit-exceeded', limitMessage(head.title, limit, value), offset, limit);
   }
 }

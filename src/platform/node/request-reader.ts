@@ -5,8 +5,8 @@ import { drainNodeRequest } from './unread-rest.js';
 
 type Step = IteratorResult<Uint8Array>;
 
-export const readNodeRequest: Platform['readNodeRequest'] = (request) =>
-  new NodeRequestReader(request as NodeRequest);
+export const readNodeRequest: Platform['readNodeRequest'] = (request, maxDrainBytes) =>
+  new NodeRequestReader(request as NodeRequest, maxDrainBytes);
 
 /** The request is paused while this much waits to be read, or this many chunks. */
 const QUEUED_BYTES = 128 * 1024;
@@ -15,6 +15,7 @@ const QUEUED_CHUNKS = 256;
 /** Takes a request's chunks from its `data` events, which cost far less than its async iterator. */
 class NodeRequestReader implements RequestChunks {
   readonly #request: NodeRequest;
+  readonly #maxDrainBytes: number;
   readonly #onData = this.#receive.bind(this);
   /** Someone else's listener for 'readable' keeps a stream from flowing, so its chunks must be asked for. */
   readonly #mustPull: boolean;
@@ -26,8 +27,9 @@ class NodeRequestReader implements RequestChunks {
   #failure: { error: unknown } | undefined;
   #wake: ((step: Step | Promise<Step>) => void) | undefined;
 
-  constructor(request: NodeRequest) {
+  constructor(request: NodeRequest, maxDrainBytes: number) {
     this.#request = request;
+    this.#maxDrainBytes = maxDrainBytes;
     this.#mustPull = request.listenerCount('readable') > 0;
     if (this.#mustPull) request.on('readable', this.#pull.bind(this));
     request.on('data', this.#onData);
@@ -58,7 +60,7 @@ class NodeRequestReader implements RequestChunks {
     this.#wake = undefined;
     this.#isPaused = true;
     this.#request.removeListener('data', this.#onData);
-    drainNodeRequest(this.#request, this.#received);
+    drainNodeRequest(this.#request, this.#received, this.#maxDrainBytes);
   }
 
   #pull(): void {

@@ -11,8 +11,6 @@ import type { Platform } from '../seam.js';
 import { isServerRequest } from '../server-request.js';
 import type { Http1Socket, Http2Stream, NodeRequest } from './node-request.js';
 
-/** What is read and dropped, so that a client that listens only once it has sent everything gets its answer. */
-const DRAINED_BYTES = 8 * 1024 * 1024;
 /** How long a closing connection waits for a silent client. */
 const IDLE_MS = 5000;
 /** How long an answer has to arrive, before unread input resets the connection. */
@@ -26,16 +24,20 @@ interface Connection {
   keep(): void;
 }
 
-/** Drops a bounded amount of a request, of which `received` bytes are read, and sees that nothing stays stalled. */
-export function drainNodeRequest(request: NodeRequest, received: number): void {
+/**
+ * Drops up to `maxBytes` more of a request, of which `received` bytes are read, and sees that nothing stays stalled.
+ * A client that listens only once it has sent everything then gets its answer.
+ */
+export function drainNodeRequest(request: NodeRequest, received: number, maxBytes: number): void {
   if (request.readableEnded || request.destroyed) return;
   const { resume } = request;
   const flow = resume.bind(request);
   const stream = [request, request.stream].find(isHttp2Stream);
+  const unread = Number(request.headers?.['content-length']) - received;
   const connection = stream
     ? closeStreamAfterAnswer(stream, () => request.resume())
-    : closeSocketAfterAnswer(request, Number(request.headers?.['content-length']) - received);
-  let left = DRAINED_BYTES;
+    : closeSocketAfterAnswer(request, unread <= maxBytes);
+  let left = maxBytes;
   const drop = (chunk: { length: number }): void => {
     if ((left -= chunk.length) >= 0) return;
     request.pause();
@@ -57,9 +59,10 @@ export function drainNodeRequest(request: NodeRequest, received: number): void {
 }
 
 /** A request that is piped into `stream`, such as a gunzip, would stay paused for good once that is destroyed. */
-export const drainWhenUnpiped: Platform['drainWhenUnpiped'] = (stream) => {
+export const drainWhenUnpiped: Platform['drainWhenUnpiped'] = (stream, maxDrainBytes) => {
   (stream as Pick<NodeRequest, 'on'>).on('unpipe', (source: NodeRequest | undefined) => {
-    if (source && isServerRequest(source) && source.listenerCount('data') === 0) drainNodeRequest(source, 0);
+    if (source && isServerRequest(source) && source.listenerCount('data') === 0)
+      drainNodeRequest(source, 0, maxDrainBytes);
   });
 };
 
@@ -67,15 +70,15 @@ function isHttp2Stream(stream: NodeRequest | Http2Stream | undefined): stream is
   return typeof (stream as Partial<Http2Stream> | undefined)?.respond === 'function';
 }
 
-/** HTTP/1. `unread` is NaN where the length is unknown. */
-function closeSocketAfterAnswer(request: NodeRequest, unread: number): Connection | undefined {
+/** HTTP/1. `endsInBound` says whether all the rest is known to be dropped. */
+function closeSocketAfterAnswer(request: NodeRequest, endsInBound: boolean): Connection | undefined {
   const { socket } = request;
   if (request.httpVersionMajor !== 1 || request.complete || !socket?.destroySoon) return undefined;
   closeInStages(request, socket, socket.destroySoon);
   const response = socket._httpMessage?.req === request ? socket._httpMessage : undefined;
   const wasKeptAlive = response?.shouldKeepAlive ?? false;
   // The answer must say so, or the client would send its next request into a connection that is closing.
-  if (response && !(unread <= DRAINED_BYTES)) response.shouldKeepAlive = false;
+  if (response && !endsInBound) response.shouldKeepAlive = false;
   let isKept = false;
   const close = (): void => {
     if (isKept) return;

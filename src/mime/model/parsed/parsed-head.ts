@@ -310,9 +310,9 @@ export class ParsedHead extends Head {
     else if (!this.#log?.hasOwn('too-many-defects')) this.#record('too-many-defects', offset);
   }
 
-  error(code: MimeError['code'], message: string, offset = this.position.offset): MimeError {
+  error(code: MimeError['code'], message: string, offset = this.position.offset, limit?: string): MimeError {
     const field = this.parent && this.dialect.hasFields ? this.name : undefined;
-    return new MimeError(code, message, { offset, path: this.position.path, field });
+    return new MimeError(code, message, { offset, path: this.position.path, field, limit });
   }
 
   /** `fields` are this head's own. */

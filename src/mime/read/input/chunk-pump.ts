@@ -143,6 +143,7 @@ export class ChunkPump {
     const limit = this.#maxTotalBytes;
     if (bytes <= limit) return;
     throw new MimeError('limit-exceeded', limitMessage('The input', 'maxTotalBytes', limit), {
+      limit: 'maxTotalBytes',
       offset: limit,
       path: [],
     });

@@ -6,7 +6,7 @@ import type { HeadersLike } from '../../headers/headers.js';
 /** Generous, since the connection cannot be closed from here, only kept usable. */
 const DRAINED_BYTES = 32 * 1024 * 1024;
 
-export function readWebRequest(body: ReadableStream<unknown>): ChunkReader {
+export function readWebRequest(body: ReadableStream<unknown>, maxDrainBytes = DRAINED_BYTES): ChunkReader {
   if (body.locked) throw consumed();
   const reader = body.getReader();
   let isTouched = false;
@@ -17,7 +17,7 @@ export function readWebRequest(body: ReadableStream<unknown>): ChunkReader {
     },
     release() {
       // After a refusal by its headers alone, the handler may still read the body in another way.
-      if (isTouched) drainWebRequest(body, reader).catch(ignore);
+      if (isTouched) drainWebRequest(body, reader, maxDrainBytes).catch(ignore);
       else reader.releaseLock();
     },
   };
@@ -30,11 +30,11 @@ export function namesHost(headers: HeadersLike): boolean {
 }
 
 /** For a web stream or a generator around a server's request. Releasing it at once would stall the connection. */
-export function drainBeforeRelease(chunks: ChunkReader): ChunkReader {
+export function drainBeforeRelease(chunks: ChunkReader, maxDrainBytes = DRAINED_BYTES): ChunkReader {
   const release = (): void => chunks.release();
   return {
     next: () => chunks.next(),
-    release: () => void dropChunks(chunks).then(release, release),
+    release: () => void dropChunks(chunks, maxDrainBytes).then(release, release),
   };
 }
 
@@ -42,19 +42,20 @@ export function drainBeforeRelease(chunks: ChunkReader): ChunkReader {
 async function drainWebRequest(
   body: ReadableStream<unknown>,
   reader: ReadableStreamDefaultReader<unknown>,
+  maxBytes: number,
 ): Promise<void> {
   // The handler may still cancel the body itself, which our lock would forbid.
   body.cancel = (reason) => reader.cancel(reason);
   try {
-    await dropChunks({ next: () => reader.read() });
+    await dropChunks({ next: () => reader.read() }, maxBytes);
   } finally {
     delete (body as Partial<ReadableStream>).cancel;
     reader.releaseLock();
   }
 }
 
-async function dropChunks(chunks: Pick<ChunkReader, 'next'>): Promise<void> {
-  for (let left = DRAINED_BYTES; left > 0;) {
+async function dropChunks(chunks: Pick<ChunkReader, 'next'>, maxBytes: number): Promise<void> {
+  for (let left = maxBytes; left > 0;) {
     const step = await chunks.next();
     if (step.done) break;
     // Tiny chunks count for more, so that the work is bounded as well.

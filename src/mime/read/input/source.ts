@@ -5,6 +5,7 @@ import {
   type ChunkReader,
   consumed,
   has,
+  ignore,
   isIterable,
   isNodeStream,
   isWebStream,
@@ -15,6 +16,9 @@ import { MimeError } from '../../errors.js';
 import { headerPairs, type HeadersLike } from '../../headers/headers.js';
 import type { Body } from '../../model/body.js';
 import { isDecompressedByFetch } from '../../model/compression.js';
+import { TREE_LIMITS } from '../options.js';
+import { encodeFormData, isFormData } from './form-data.js';
+import { isKoaContext, wrappedRequestError } from './framework-request.js';
 import { mayBeMangled } from './mangled-text.js';
 import { drainBeforeRelease, namesHost, readWebRequest } from './server-request.js';
 import {
@@ -39,12 +43,13 @@ export type BodySource =
 /**
  * Bytes alone are a whole message, headers first, unless `contentType` is given. Anything that has headers is a
  * bare body whose headers travel beside it: a request, a response, `{ headers, body }`, a request that kept its
- * `rawBody`, an axios response, or an event of AWS API Gateway.
+ * `rawBody`, an axios response, or an event of AWS API Gateway. A `FormData` is read as multipart/form-data.
  */
 export type Source =
   | BodySource
   | Request
   | Response
+  | FormData
   | { headers: HeadersLike; body: BodySource | null }
   | { headers: HeadersLike; rawBody?: string | Uint8Array | ArrayBuffer | undefined }
   | { headers: HeadersLike; data: BodySource | null }
@@ -68,41 +73,67 @@ export interface OpenSource {
   mayBeMangled?: boolean;
 }
 
-export function openSource(source: unknown): OpenSource {
+/** `maxDrainBytes` is the caller's choice of that limit, whose default depends on the source. */
+export function openSource(source: unknown, maxDrainBytes?: number): OpenSource {
+  if (isFormData(source)) return openSource(encodeFormData(source));
   const exchange = (typeof source === 'object' && source !== null ? source : {}) as Exchange;
-  if (isGatewayEvent(exchange) && !isNodeStream(source)) {
-    const headers = gatewayHeaders(exchange);
-    return openBeside(headers, gatewayBody(exchange, headers));
+  const isEvent = isGatewayEvent(exchange) && !isNodeStream(source);
+  const headers = isEvent ? gatewayHeaders(exchange) : exchange.headers;
+  if (typeof headers !== 'object' || headers === null) return openBody(source, maxDrainBytes);
+  try {
+    if (isEvent) return openBeside(headers, gatewayBody(exchange, headers));
+    if (isNodeStream(source)) return openNodeMessage(source, headers, maxDrainBytes);
+    if (has(source, Symbol.asyncIterator)) return openOwn(source, headers);
+    return openExchange(exchange, headers, maxDrainBytes);
+  } catch (error) {
+    if (!(error instanceof MimeError)) throw error;
+    return unreadable(headers, wrappedRequestError(source) ?? error);
   }
-  const { headers } = exchange;
-  if (typeof headers !== 'object' || headers === null) return openBody(source);
-  if (isNodeStream(source)) {
-    const isRead = source.readableEnded || source.readableDidRead;
-    // While the stream is unread, an empty `rawBody` has yet to be filled.
-    const kept = keptBody(exchange, headers);
-    const body = isRead || kept?.length ? kept : source;
-    if (body === undefined) throw consumed();
-    const all = withRepeats(headers, exchange.rawHeaders);
-    return body === source
-      ? { chunks: openNodeStream(source), headers: all, inMemory: false }
-      : openBeside(all, body);
-  }
-  if (has(source, Symbol.asyncIterator)) return openOwn(source, headers);
+}
+
+/**
+ * A body that cannot be had fails only when it is asked for, so that its headers are judged first. JSON that is
+ * posted to an upload route is then the client's fault, whether or not a body parser has read it.
+ */
+function unreadable(headers: HeadersLike, error: MimeError): OpenSource {
+  const next = (): never => {
+    throw error;
+  };
+  return { chunks: { next, release: ignore }, headers, inMemory: false };
+}
+
+function openNodeMessage(
+  message: NodeStream & Exchange,
+  headers: HeadersLike,
+  maxDrainBytes?: number,
+): OpenSource {
+  const all = withRepeats(headers, message.rawHeaders);
+  const isRead = message.readableEnded || message.readableDidRead;
+  const kept = keptBody(message, headers);
+  // While the stream is unread, an empty `rawBody` has yet to be filled.
+  if (kept !== undefined && (isRead || kept.length > 0)) return openBeside(all, kept);
+  if (isRead) throw consumed();
+  return { chunks: openNodeStream(message, maxDrainBytes), headers: all, inMemory: false };
+}
+
+function openExchange(exchange: Exchange, headers: HeadersLike, maxDrainBytes?: number): OpenSource {
   const kept = keptBody(exchange, headers);
   if (kept !== undefined) return openBeside(headers, kept);
   if (exchange.bodyUsed) throw consumed();
-  const opened = openExchange(exchange, headers);
+  const opened = openUnread(exchange, headers, maxDrainBytes);
   // Across origins, fetch shows Content-Length but not Content-Encoding.
   opened.hidesCoding ||= exchange.type === 'cors';
-  opened.isDecompressed = isDecompressedByFetch(source);
+  opened.isDecompressed = isDecompressedByFetch(exchange);
   return opened;
 }
 
-function openExchange(exchange: Exchange, headers: HeadersLike): OpenSource {
-  const { body } = exchange;
+function openUnread(exchange: Exchange, headers: HeadersLike, maxDrainBytes?: number): OpenSource {
+  const body = isKoaContext(exchange) ? undefined : exchange.body;
   if (typeof exchange.method === 'string' && isWebStream(body))
-    return { chunks: readWebRequest(body), headers, inMemory: false };
-  if (body !== undefined) return openBeside(headers, body);
+    return { chunks: readWebRequest(body, maxDrainBytes), headers, inMemory: false };
+  // With `null`, fetch says that there is no body, but a framework only that it has parsed none.
+  const hasBody = body === null ? !wrappedRequestError(exchange) : body !== undefined;
+  if (hasBody) return openBeside(headers, body, maxDrainBytes);
   // Firefox has no `Request.body`.
   if (has(exchange, 'blob')) return openBeside(headers, chunksOfBlob(exchange as Pick<Request, 'blob'>));
   // axios removes the Content-Encoding that it undid, and keeps the length.
@@ -123,17 +154,17 @@ async function* chunksOfBlob(request: Pick<Request, 'blob'>): AsyncGenerator {
   }
 }
 
-function openBeside(headers: HeadersLike, body: unknown): OpenSource {
+function openBeside(headers: HeadersLike, body: unknown, maxDrainBytes?: number): OpenSource {
   const isObject = typeof body === 'object' && body !== null;
   // What is left is what a framework made of the body.
   if (isObject && !isIterable(body) && !asBytes(body) && !isWebStream(body) && !isAnyBlob(body))
     throw consumed();
-  const opened = openBody(body ?? '');
+  const opened = openBody(body ?? '', maxDrainBytes);
   opened.headers = headers;
   if (typeof body === 'string') opened.mayBeMangled = mayBeMangled(body, headers);
   const mayWrapRequest = !isNodeStream(body) && (isWebStream(body) || has(body, Symbol.asyncIterator));
   return mayWrapRequest && namesHost(headers)
-    ? { ...opened, chunks: drainBeforeRelease(opened.chunks) }
+    ? { ...opened, chunks: drainBeforeRelease(opened.chunks, maxDrainBytes) }
     : opened;
 }
 
@@ -146,31 +177,34 @@ export function releaseSource(source: unknown): void {
   }
 }
 
-function openNodeStream(stream: NodeStream): ChunkReader {
+function openNodeStream(stream: NodeStream, maxDrainBytes?: number): ChunkReader {
+  const bound = maxDrainBytes ?? TREE_LIMITS.maxDrainBytes;
   if (isServerRequest(stream)) {
     if (hasLostBytes(stream)) throw consumed();
-    return readNodeRequest(stream) ?? drainBeforeRelease(openReader(stream) as ChunkReader);
+    return (
+      readNodeRequest(stream, bound) ?? drainBeforeRelease(openReader(stream) as ChunkReader, maxDrainBytes)
+    );
   }
-  drainWhenUnpiped(stream);
+  drainWhenUnpiped(stream, bound);
   return openReader(stream) as ChunkReader;
 }
 
-function openBody(body: unknown): OpenSource {
-  if (isNodeStream(body)) return { chunks: openNodeStream(body), inMemory: false };
+function openBody(body: unknown, maxDrainBytes?: number): OpenSource {
+  if (isNodeStream(body)) return { chunks: openNodeStream(body, maxDrainBytes), inMemory: false };
   const bytes = typeof body === 'string' ? encodeUtf8(body) : asBytes(body);
   const chunks = openReader(bytes ? [bytes] : isAnyBlob(body) ? openBlob(body) : body);
-  if (!chunks) {
-    const hint = has(body, 'then') ? ' Await it first.' : '';
-    throw new MimeError(
-      'invalid-source',
-      `The source must be text, bytes, a Blob, a stream, a request or a response.${hint}`,
-    );
-  }
+  if (!chunks) throw wrappedRequestError(body) ?? noSource(body);
   return {
     chunks,
     size: bytes?.length ?? (isAnyBlob(body) ? body.size : undefined),
     inMemory: bytes !== undefined || Array.isArray(body),
   };
+}
+
+function noSource(value: unknown): MimeError {
+  const hint = has(value, 'then') ? ' Await it first.' : '';
+  const message = `The source must be text, bytes, a Blob, a stream, a request or a response.${hint}`;
+  return new MimeError('invalid-source', message);
 }
 
 /** Node keeps only the first Content-Type in `headers`, which would hide that there were two. */

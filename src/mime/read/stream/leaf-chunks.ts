@@ -1,3 +1,4 @@
+import { asChunk } from '#platform';
 import { DONE } from '../../bytes/chunk-reader.js';
 import type { Codec } from '../../transfer/codec.js';
 
@@ -77,11 +78,11 @@ export class LeafChunks implements AsyncIterableIterator<Uint8Array> {
       const chunk = buffer.shift();
       if (chunk) {
         const value = this.#decoder ? this.#decoder.write(chunk) : chunk;
-        if (value.length > 0) return { value, done: false };
+        if (value.length > 0) return { value: asChunk(value), done: false };
       } else if (buffer.ended) {
         this.#progress = 'done';
         const value = this.#decoder?.end();
-        return value?.length ? { value, done: false } : DONE;
+        return value?.length ? { value: asChunk(value), done: false } : DONE;
       } else if (!buffer.source.advance()) {
         return undefined;
       }

@@ -70,10 +70,12 @@ function rootOf({ root }: TreeBuilder, { signal }: ReadOptions): Entity {
 export function isMultipart(
   contentTypeOrMessage:
     | string
+    | null
+    | undefined
     | { headers: HeadersLike }
     | { headers?: HeadersLike | null | undefined; isBase64Encoded: boolean },
 ): boolean {
-  const given = contentTypeOrMessage as typeof contentTypeOrMessage | null | undefined;
+  const given = contentTypeOrMessage;
   const contentType =
     typeof given === 'object' && given !== null
       ? headerPairs(isGatewayEvent(given) ? gatewayHeaders(given) : (given.headers as HeadersLike)).find(

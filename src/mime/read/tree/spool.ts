@@ -1,7 +1,7 @@
 import { ByteList } from '../../bytes/byte-list.js';
 import { type ByteSource, iterate } from '../../bytes/byte-source.js';
 import { ownedCopy } from '../../bytes/bytes.js';
-import { type Store, type StoredContent, TAKEN } from '../../bytes/store.js';
+import { changedInStore, type Store, type StoredContent, TAKEN } from '../../bytes/store.js';
 import { MimeError } from '../../errors.js';
 
 /** Content as it arrives: in memory at first, and in a store once it has been moved there. */
@@ -56,11 +56,17 @@ export class Spool implements ByteSource {
   }
 
   async *open(): AsyncGenerator<Uint8Array> {
-    yield* this.#usable()?.read() ?? iterate(this.#list.chunks);
+    const stored = this.#usable();
+    yield* stored ? counted(stored.read(), this.size) : iterate(this.#list.chunks);
   }
 
   blob(): Promise<Blob> | undefined {
-    return this.#usable()?.blob?.();
+    return this.#usable()
+      ?.blob?.()
+      .then((blob) => {
+        if (blob.size !== this.size) throw changedInStore(this.size);
+        return blob;
+      });
   }
 
   async dispose(): Promise<void> {
@@ -72,4 +78,14 @@ export class Spool implements ByteSource {
       throw new MimeError('disposed', 'This content has been disposed of. Read it before dispose().');
     return this.#stored;
   }
+}
+
+/** Content that has been cut short in its store must not pass for the whole. */
+async function* counted(chunks: AsyncIterable<Uint8Array>, size: number): AsyncGenerator<Uint8Array> {
+  let left = size;
+  for await (const chunk of chunks) {
+    if ((left -= chunk.length) < 0) break;
+    yield chunk;
+  }
+  if (left !== 0) throw changedInStore(size);
 }
