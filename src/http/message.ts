@@ -14,6 +14,12 @@ export interface HttpMessage {
   readonly rest: Uint8Array;
 }
 
+interface Line {
+  readonly text: string;
+  /** Where the next one starts. */
+  readonly next: number;
+}
+
 /** A field of such a message, on one line. */
 class MessageField implements Field {
   readonly name: string;
@@ -38,8 +44,9 @@ export function valueOf(fields: readonly Field[], lowerName: string): string | u
   return joined;
 }
 
-const FIELD_NAME = /^[\w!#$%&'*+.^`|~-]+(?=[ \t]*:)/;
+const FIELD_NAME = /[\w!#$%&'*+.^`|~-]+(?=[ \t]*:)/y;
 const CHUNK_SIZE = /^[\da-f]+[ \t]*(?:;|$)/i;
+const USUAL_HEAD_BYTES = 512;
 const MAX_HEAD_BYTES = 1024 * 1024;
 /** `Headers` takes hundreds of bytes for a field, however short it is. */
 const MAX_FIELDS = 10_000;
@@ -59,9 +66,10 @@ export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessa
   let at = 0;
   /** Where the lines after the last field start, if they are no fields. */
   let junk: number | undefined;
+  const readLine = lineReader(bytes);
   while (at < bytes.length) {
-    const { text, next } = lineAt(bytes, at);
-    const name = FIELD_NAME.exec(text)?.[0];
+    const { text, next } = readLine(at);
+    const name = fieldNameOf(text);
     const last = fields.at(-1);
     if (startLine === '') {
       startLine = trimBlanks(text);
@@ -85,6 +93,24 @@ export function splitMessage(bytes: Uint8Array, report: ReportDefect): HttpMessa
   }
   if (junk !== undefined) report('missing-blank-line', junk);
   return { startLine, fields, rest: bytes.subarray(junk ?? at) };
+}
+
+function fieldNameOf(line: string): string | undefined {
+  FIELD_NAME.lastIndex = 0;
+  return FIELD_NAME.test(line) ? line.slice(0, FIELD_NAME.lastIndex) : undefined;
+}
+
+/** Gives the lines of a head. Most heads fit in the first string that it makes, which spares a call into the runtime for each. */
+function lineReader(bytes: Uint8Array): (start: number) => Line {
+  const first = toBinary(bytes, 0, Math.min(bytes.length, USUAL_HEAD_BYTES));
+  return (start) => {
+    const feed = first.indexOf('\n', start);
+    if (feed < 0) return lineAt(bytes, start);
+    return {
+      text: first.slice(start, feed > start && bytes[feed - 1] === CR ? feed - 1 : feed),
+      next: feed + 1,
+    };
+  };
 }
 
 /** The message with its body out of its framing, and with fields that describe that body. */
@@ -144,7 +170,7 @@ function joinChunks(bytes: Uint8Array): Uint8Array {
 }
 
 /** The text is cut at the size of the largest head, which no line of interest reaches. */
-function lineAt(bytes: Uint8Array, start: number): { text: string; next: number } {
+function lineAt(bytes: Uint8Array, start: number): Line {
   const feed = indexOfByte(bytes, LF, start);
   const end = feed < 0 ? bytes.length : feed;
   const textEnd = end > start && bytes[end - 1] === CR ? end - 1 : end;

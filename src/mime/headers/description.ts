@@ -3,7 +3,7 @@ import { coversEightBit, decodeHeaderBytes, unshiftHeader, UTF_8 } from '../char
 import { type DefectCode, ignoreDefects, type ReportDefect } from '../defects.js';
 import { readTransferEncoding } from '../transfer/encodings.js';
 import { decodeWords } from './encoded-words.js';
-import { binaryValue, type Field, trimBlanks } from './fields.js';
+import { binaryValue, type Field, isNamed, trimBlanks } from './fields.js';
 import { type ScannedValue, scanParameters } from './parameter-scanner.js';
 import { decodeParameters } from './parameters.js';
 
@@ -45,7 +45,6 @@ interface ScannedField extends Omit<ScannedValue, 'spellings'> {
 export const NO_PARAMETERS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map();
 export const MEDIA_TYPE = /^[\w!#$%&'*+.^`{|}~-]+\/[\w!#$%&'*+.^`{|}~-]+$/;
 
-const DESCRIBING = /^content-(?:type|disposition|transfer-encoding|id)$/i;
 const DECISIVE_PARAMETER = /^(?:boundary|name|filename)$/;
 
 export function isJsonType(mediaType: string): boolean {
@@ -86,8 +85,8 @@ export function describe(fields: readonly Field[], around: FieldContext): Descri
     ambiguity ??= what;
   };
   const first = firstDescribingFields(fields, around.report, onAmbiguous);
-  const type = scanDescribing(first.get('type'), around);
-  const disposition = scanDescribing(first.get('disposition'), around);
+  const type = scanDescribing(first.type, around);
+  const disposition = scanDescribing(first.disposition, around);
   const mediaType = type ? validMediaType(type) : around.defaultType;
 
   const label = type?.parameters.find(([name]) => name === 'charset')?.[1];
@@ -108,8 +107,7 @@ export function describe(fields: readonly Field[], around: FieldContext): Descri
   const filename = dispositionParameters.get('filename');
   // In a form, an empty filename is an answer: a file input that was left empty.
   const lacksFilename = filename === undefined || (filename === '' && !around.escapesNames);
-  const encoding = first.get('transfer-encoding');
-  const id = first.get('id');
+  const { encoding, id } = first;
   return {
     mediaType,
     parameters,
@@ -123,25 +121,36 @@ export function describe(fields: readonly Field[], around: FieldContext): Descri
   };
 }
 
-/** By their lower-case names without `content-`. */
+type DescribingFields = Record<'type' | 'disposition' | 'encoding' | 'id', Field | undefined>;
+
 function firstDescribingFields(
   fields: readonly Field[],
   report: ReportDefect,
   onAmbiguous: (what: string) => void,
-): Map<string, Field> {
-  const first = new Map<string, Field>();
+): DescribingFields {
+  const first: DescribingFields = {
+    type: undefined,
+    disposition: undefined,
+    encoding: undefined,
+    id: undefined,
+  };
   for (const field of fields) {
-    if (field.name.length < 'content-id'.length || !DESCRIBING.test(field.name)) continue;
-    const key = field.name.slice('content-'.length).toLowerCase();
-    const earlier = first.get(key);
-    if (earlier) {
-      report('repeated-field', field.offset);
-      if (earlier.value !== field.value && key !== 'id') onAmbiguous(`two different ${field.name} fields`);
-    } else {
-      first.set(key, field);
-    }
+    const key = keyOf(field);
+    if (!key) continue;
+    const earlier = first[key];
+    first[key] ??= field;
+    if (!earlier) continue;
+    report('repeated-field', field.offset);
+    if (earlier.value !== field.value && key !== 'id') onAmbiguous(`two different ${field.name} fields`);
   }
   return first;
+}
+
+function keyOf(field: Field): keyof DescribingFields | undefined {
+  if (isNamed(field, 'content-type')) return 'type';
+  if (isNamed(field, 'content-disposition')) return 'disposition';
+  if (isNamed(field, 'content-transfer-encoding')) return 'encoding';
+  return isNamed(field, 'content-id') ? 'id' : undefined;
 }
 
 /** All damage in a field has the field's offset, so each kind is worth one report. */

@@ -12,6 +12,8 @@ export interface ScannedValue {
   spellings: Spellings | undefined;
 }
 
+/** A type or a disposition in lower case, with nothing after it. */
+const BARE_VALUE = /^[a-z-]+(?:\/[a-z\d.+-]+)?$/;
 const TYPE = /[^ \t;,(=/]+/y;
 const SUBTYPE = /[^ \t;,(=]+/y;
 const NAME = /[^ \t;,=("]+/y;
@@ -30,6 +32,7 @@ const NEXT_AFTER_FILENAME = /[ \t,]+(?:(?:file)?name[\d*]*|size|charset|[a-z]+-d
  * Under `allowsEmpty`, a semicolon with no parameter after it is no defect.
  */
 export function scanParameters(binary: string, report: ReportDefect, allowsEmpty = false): ScannedValue {
+  if (BARE_VALUE.test(binary)) return { value: binary, parameters: [], spellings: undefined };
   return new Scanner(binary, report).scan(allowsEmpty);
 }
 

@@ -16,6 +16,8 @@ const SPELLINGS: readonly (readonly [RegExp, string])[] = [
 
 /** The usual name for a Content-Transfer-Encoding value, however it is spelt. */
 export function readTransferEncoding(value: string, report: ReportDefect): string {
+  const usual = SPELLINGS.find(([, name]) => name === value);
+  if (usual) return usual[1];
   const written = value
     .toLowerCase()
     .replace(/\([^()]*\)/g, '')

@@ -1,5 +1,5 @@
 import { isUtf8, toBinary } from '#platform';
-import { view } from '../../bytes/bytes.js';
+import { isAscii, view } from '../../bytes/bytes.js';
 import { type Description, simpleDescription } from '../../headers/description.js';
 import { type Field, splitSoundFields } from '../../headers/fields.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
@@ -25,21 +25,24 @@ export function usualBodyDescription(contentType: string): Description | undefin
   return simpleDescription(found[1] ?? 'multipart/form-data', undefined, undefined, parameters);
 }
 
-/** Nearly all mail has shorter headers. */
-const USUAL_MESSAGE_HEADER = 16 * 1024;
+/** Nearly all headers are shorter than these. */
+const USUAL_HEADER_BYTES = { message: 16 * 1024, part: 512 };
 
 /**
- * A message's header block with its fields, if it is all in `bytes` and no line of it needs repair. One pass over
- * its lines then does the work of the scanner, the splitter and the checks.
+ * A header block with its fields, if it is all in `bytes` and no line of it needs repair. One pass over its lines
+ * then does the work of the scanner, the splitter and the checks.
  */
-export function usualMessageHeader(
+export function soundHeader(
   bytes: Uint8Array,
   start: number,
+  owner: 'message' | 'part',
 ): { block: string; fields: Field[] } | undefined {
-  const text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_MESSAGE_HEADER));
+  const text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES[owner]));
   const found = splitSoundFields(text);
-  if (!found || !isUtf8(view(bytes, start, start + found.length))) return undefined;
-  return { block: text.slice(0, found.length), fields: found.fields };
+  if (!found) return undefined;
+  const block = text.slice(0, found.length);
+  const isLegible = (owner === 'part' && isAscii(block)) || isUtf8(view(bytes, start, start + found.length));
+  return isLegible ? { block, fields: found.fields } : undefined;
 }
 
 /**

@@ -9,7 +9,7 @@ import { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ReadState } from '../read-state.js';
 import type { Boundaries } from './boundaries.js';
 import { HeaderBlockScanner } from './header-block-scanner.js';
-import { HeaderFastPaths, usualMessageHeader } from './header-fast-paths.js';
+import { HeaderFastPaths, soundHeader } from './header-fast-paths.js';
 
 /** Turns header blocks into described heads, one after another. */
 export class HeaderParser {
@@ -49,11 +49,21 @@ export class HeaderParser {
       if (description && block.length <= limit)
         return new ParsedHead(state, parent, index, block, offset, description);
     }
-    const usual =
-      this.#scanner || parent || state.earlyDefects.length > 0 ? undefined : usualMessageHeader(bytes, start);
-    if (usual && usual.block.length <= limit && usual.fields.length * DETAIL_BYTES <= state.budget.left) {
-      const head = new ParsedHead(state, undefined, 0, usual.block, offset, undefined, usual);
-      head.describe(usual.fields, (code, at) => head.reportHead(code, at));
+    const mayBeSound = !this.#scanner && (isPart || (!parent && state.earlyDefects.length === 0));
+    const sound = mayBeSound ? soundHeader(bytes, start, isPart ? 'part' : 'message') : undefined;
+    if (sound && sound.block.length <= limit && sound.fields.length * DETAIL_BYTES <= state.budget.left) {
+      // A message's fields are nearly always asked for again, and a part's hardly ever.
+      const head = new ParsedHead(
+        state,
+        parent,
+        index,
+        sound.block,
+        offset,
+        undefined,
+        isPart ? undefined : sound,
+      );
+      head.describe(sound.fields, (code, at) => head.reportHead(code, at));
+      if (isPart && head.defects.length === 0) this.#quick.remember(head);
       return head;
     }
     const scanner = (this.#scanner ??= new HeaderBlockScanner(isPart ? 'part' : parent ? 'message' : 'top'));
