@@ -13,6 +13,7 @@ async function freshPlatform() {
 afterEach(() => {
   vi.doUnmock(DEPENDENCIES);
   vi.doUnmock('node:buffer');
+  vi.unstubAllGlobals();
   vi.resetModules();
 });
 
@@ -36,8 +37,33 @@ describe('the Node platform', () => {
     vi.doMock(DEPENDENCIES, () => ({ ...dependencies, loadIconv }));
     const { decodeLegacy, encodeLegacy, findCharset } = await freshPlatform();
     expect([findCharset('cp437'), findCharset('none')]).toEqual(['cp437', undefined]);
-    expect(decodeLegacy(Uint8Array.of(0xc4, 0xe3), 'gbk')).toBe('你');
+    expect(decodeLegacy(Uint8Array.of(0xa7, 0x41), 'big5')).toBe('你');
     expect(encodeLegacy('ü', 'cp437')).toEqual(Uint8Array.of(0x81));
+  });
+
+  it('loads no table for a common charset until a text is damaged', async () => {
+    const loaders = {
+      loadIconv: vi.fn(dependencies.loadIconv),
+      loadCharsetAliases: vi.fn(dependencies.loadCharsetAliases),
+    };
+    vi.doMock(DEPENDENCIES, () => ({ ...dependencies, ...loaders }));
+    const { decodeLegacy, findCharset } = await freshPlatform();
+    expect(decodeLegacy(Uint8Array.of(0xe4, 0xe0), findCharset('windows-1251')!)).toBe('да');
+    expect(decodeLegacy(Uint8Array.of(0xc4, 0xe3), findCharset('gbk')!)).toBe('你');
+    expect(loaders.loadIconv).not.toHaveBeenCalled();
+    expect(loaders.loadCharsetAliases).not.toHaveBeenCalled();
+    expect(decodeLegacy(Uint8Array.of(0xc4, 0xe3, 0xc4), 'gbk')).toBe('你\ufffd');
+    expect(decodeLegacy(Uint8Array.of(0xba, 0xc3), 'gbk')).toBe('好');
+  });
+
+  it('does not use a TextDecoder that is older than GB18030-2022', async () => {
+    vi.stubGlobal(
+      'TextDecoder',
+      class {
+        decode = () => '\ue78d';
+      },
+    );
+    expect((await freshPlatform()).decodeLegacy(Uint8Array.of(0xa6, 0xd9), 'gb18030')).toBe('\ufe10');
   });
 
   it("knows iconv-lite's names, and no extension, without libmime's tables", async () => {
@@ -50,7 +76,7 @@ describe('the Node platform', () => {
       loadMediaTypes: missing,
     }));
     const { findCharset, mediaTypeOfExtension } = await freshPlatform();
-    expect([findCharset('koi8-r'), mediaTypeOfExtension('png')]).toEqual(['koi8-r', undefined]);
+    expect([findCharset('koi8-u'), mediaTypeOfExtension('png')]).toEqual(['koi8-u', undefined]);
   });
 
   it('drops a bounded amount of a request whose socket does not show its response', async () => {

@@ -117,6 +117,7 @@ for (const [name, locate, ...args] of [
   ['Node 20', () => installed('node20/bin/node')],
   ['Node 22', () => nodeOf('22.22.3')],
   ['Node 24', () => nodeOf('24.16.0')],
+  ['Node 26', () => nodeOf('26.10.0')],
   ['Bun', () => installed('bun/bin/bun.exe'), '--no-install'],
   [
     'Deno',
@@ -128,13 +129,23 @@ for (const [name, locate, ...args] of [
     '--allow-net=127.0.0.1',
   ],
 ]) {
-  it(`runs on ${name}`, async () => {
+  const resultsOf = async (...program) => {
     const env = { HOME: cwd, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
-    const output = await run(await locate(), [...args, 'server-side.js', server.url, other.url], {
-      cwd,
-      env,
-    });
-    assertResults(JSON.parse(output), name === 'Bun' ? BUN : NODE_BUILD);
+    return JSON.parse(await run(await locate(), [...args, ...program], { cwd, env }));
+  };
+
+  it(`runs on ${name}`, async () => {
+    assertResults(
+      await resultsOf('server-side.js', server.url, other.url),
+      name === 'Bun' ? BUN : NODE_BUILD,
+    );
+  });
+
+  it(`asks the TextDecoder of ${name} only for charsets in which it reads every sequence as the tables do`, async () => {
+    const results = await resultsOf('decoders.js');
+    assert.ok(results['windows-1251'].accepted >= 255 && results.gb18030.accepted > 1_100_000);
+    const differing = Object.entries(results).filter(([, { differences }]) => differences.length > 0);
+    assert.deepEqual(differing, []);
   });
 }
 

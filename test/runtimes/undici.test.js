@@ -42,6 +42,8 @@ for (const [node, undici] of [
   ['22.22.3', 8],
   ['24.16.0', 7],
   ['24.16.0', 8],
+  ['26.10.0', 7],
+  ['26.10.0', 8],
 ]) {
   it(`sends whole forms with one Content-Length on Node ${node}, beside undici ${undici}`, async () => {
     const args = ['undici.js', installed(`undici${undici}/index.js`), server.url];

@@ -4,6 +4,7 @@ import { findCodec, iconv, type IconvCodec } from './iconv.js';
 import { encodeIso2022Jp } from './iso-2022-jp-encoder.js';
 import { charsetOfAlias } from './libmime.js';
 import { MultiByteDecoder } from './multi-byte.js';
+import { decodeByRuntime, isReadByRuntime } from './runtime-decoder.js';
 import { SingleByteCharset } from './single-byte.js';
 
 /** Names that need no table of a dependency's. */
@@ -19,6 +20,7 @@ const SUPERSETS: Readonly<Record<string, string>> = { cp936: 'gb18030', gbk: 'gb
 
 export const findCharset: Platform['findCharset'] = (label) => {
   if (BUILT_IN.has(label)) return BUILT_IN.get(label);
+  if (isReadByRuntime(label)) return label;
   const name = charsetOfAlias(label) ?? label;
   const codec = findCodec(name);
   return codec && !NOT_CHARSETS.test(codec.name) ? name : undefined;
@@ -71,7 +73,7 @@ function decodeUtf16(bytes: Uint8Array, isBigEndian: boolean): string {
 export const decodeLegacy: Platform['decodeLegacy'] = (bytes, charset) =>
   charset === 'utf-16le' || charset === 'utf-16be'
     ? decodeUtf16(bytes, charset === 'utf-16be')
-    : decoderOf(charset).decode(bytes);
+    : (decodeByRuntime(bytes, charset) ?? decoderOf(charset).decode(bytes));
 
 export const encodeLegacy: Platform['encodeLegacy'] = (text, charset) => {
   if (charset === 'iso-2022-jp') return encodeIso2022Jp(text);
