@@ -1,13 +1,14 @@
 // One contender on one workload, in a process of its own: checks its output, then times it whenever asked.
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
+import { cpuTime } from './apps/checks.js';
 import { inChunks } from './inputs.js';
 import { readers } from './readers.js';
 import { workloads } from './workloads.js';
 import { writers } from './writers.js';
 
-const WARM_UP_MS = 1500;
-const ROUND_MS = 200;
+const WARM_UP_MS = 800;
+const ROUND_MS = 80;
 
 async function verify(read, input, leaves) {
   const found = [];
@@ -67,4 +68,6 @@ async function millisecondsEach(run, budget) {
 const [workload, name] = process.argv.slice(2);
 const run = await prepare(workloads[workload].make(), name);
 process.on('message', async () => process.send(await millisecondsEach(run, ROUND_MS)));
-process.send(await millisecondsEach(run, WARM_UP_MS));
+// The contenders warm up side by side, so each counts its own CPU time.
+for (const end = cpuTime() + WARM_UP_MS; cpuTime() < end;) await millisecondsEach(run, ROUND_MS);
+process.send('ready');

@@ -2,10 +2,10 @@
 import { cpus, totalmem } from 'node:os';
 import { measureApp } from './apps/measure.js';
 import { appWorkloads } from './apps/workloads.js';
-import { drawChart } from './chart.js';
-import { ask, median, WARM_HEAP } from './child.js';
+import { ask, WARM_HEAP } from './child.js';
 import { measureFormats } from './formats.js';
 import { measureFloors, measureSpeed } from './speed.js';
+import { useWorkloads } from './uses/workloads.js';
 import { workloads } from './workloads.js';
 
 const row = (cells) => `| ${cells.join(' | ')} |`;
@@ -29,6 +29,12 @@ async function inTurn(items, measure) {
   return results;
 }
 
+async function measureCalls(all, chosen) {
+  const names = chosen.length > 0 ? chosen : Object.keys(all);
+  const results = await inTurn(names, (name) => measureApp(name, all[name]));
+  return { text: comparisonTable(results), results };
+}
+
 export const sections = {
   machine() {
     const memory = Math.round(totalmem() / 2 ** 30);
@@ -37,10 +43,9 @@ export const sections = {
     };
   },
 
-  async apps(chosen) {
-    const results = await inTurn(chosen.length > 0 ? chosen : Object.keys(appWorkloads), measureApp);
-    return { text: comparisonTable(results), chart: drawChart(results) };
-  },
+  uses: (chosen) => measureCalls(useWorkloads, chosen),
+
+  apps: (chosen) => measureCalls(appWorkloads, chosen),
 
   async speed(chosen) {
     const results = await inTurn(chosen.length > 0 ? chosen : Object.keys(workloads), measureSpeed);
@@ -48,16 +53,6 @@ export const sections = {
       ([workload, [what, ms]]) => `${what} takes ${time(ms)} for ${workload}`,
     );
     return { text: `${comparisonTable(results)}\n\nFor scale, on the same bytes: ${floors.join('; ')}.` };
-  },
-
-  async variations() {
-    const settings = [{ BOUNDARY: 'b0undary42' }, { BOUNDARY: 'xyz' }, { CHUNK: '16384' }, { CHUNK: '1460' }];
-    const names = ['form-large', 'form-csv', 'form-nasty', 'form-small', 'form-many'];
-    const rows = await inTurn(settings, async (env) => {
-      const results = await inTurn(names, (name) => measureSpeed(name, env));
-      return [`\`${Object.entries(env)[0].join('=')}\``, ...results.map(({ ratio }) => times(ratio))];
-    });
-    return { text: table(['Setting', ...names], rows) };
   },
 
   async memory() {
@@ -69,9 +64,7 @@ export const sections = {
       ['relay', 'A 1 GiB upload relayed with `fetch`, against a plain pipe'],
     ];
     const rows = await inTurn(scenarios, async ([name, about]) => {
-      const [ours, drain] = await inTurn(['mimetree', 'drain'], async (way) =>
-        median(await inTurn([1, 2, 3], () => ask('memory.js', [name, way]))),
-      );
+      const [ours, drain] = await inTurn(['mimetree', 'drain'], (way) => ask('memory.js', [name, way]));
       const mib = (value) => `${Math.round(value)} MiB`;
       return [about, mib(ours), mib(drain)];
     });

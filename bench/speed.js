@@ -4,17 +4,18 @@ import { readers } from './readers.js';
 import { workloads } from './workloads.js';
 import { writers } from './writers.js';
 
-const ROUNDS = 11;
+const ROUNDS = 5;
 
 /** Times every contender in turns, so that a busy moment of the machine falls on all alike. */
-export async function measureSpeed(workload, env = {}) {
-  const { kind } = workloads[workload].make();
+export async function measureSpeed(workload) {
+  const { about, make, env } = workloads[workload];
+  const { kind } = make();
   const rows = [];
   try {
     for (const name of Object.keys({ ...readers, ...writers }[kind])) {
       rows.push({ name, samples: [], ...start('contender.js', [workload, name], { ...WARM_HEAP, ...env }) });
-      await rows.at(-1).answer();
     }
+    await Promise.all(rows.map(({ answer }) => answer()));
     for (let round = 0; round < ROUNDS; round++) {
       for (const { child, answer, samples } of rows) {
         child.send('time');
@@ -24,7 +25,7 @@ export async function measureSpeed(workload, env = {}) {
   } finally {
     for (const { child } of rows) child.kill();
   }
-  return compare(workload, workloads[workload].about, rows);
+  return compare(workload, about, rows);
 }
 
 /** What the runtime takes for the bare work of three workloads, with no MIME around it. */

@@ -2,11 +2,11 @@
 import { csv, html, KiB, MiB, nearMisses, noise } from './inputs.js';
 import { batch, fields, file, mail, manyParts, page, pdf, times, upload } from './messages.js';
 
+const videos = () => upload(times(5, (index) => file(`video${index}.bin`, noise(10 * MiB, index))));
+
 export const workloads = {
-  'form-large': {
-    about: '5 files of 10 MiB',
-    make: () => upload(times(5, (index) => file(`video${index}.bin`, noise(10 * MiB, index)))),
-  },
+  'form-large': { about: '5 files of 10 MiB', make: videos },
+  'form-packets': { about: 'the same in chunks of 1,460 bytes', make: videos, env: { CHUNK: '1460' } },
   'form-csv': {
     about: '10 MiB of CSV',
     make: () => upload([file('table.csv', csv(10 * MiB), 'text/csv')]),

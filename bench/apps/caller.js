@@ -1,35 +1,35 @@
-// One contender in a process of its own. A cold one reports its first call, import included, and ends.
-// A warm one reports the CPU time of a call whenever it is asked.
-//   caller.js WORKLOAD CONTENDER
-import { calls, valuesOf } from './calls.js';
-import { cpuTime, digest, verify } from './checks.js';
-import { appWorkloads } from './workloads.js';
+// One contender in a process of its own. It reports the CPU time of its first call, import included, and digests of what
+// that call found. After that, it reports the CPU time of a call whenever it is sent a time to spend.
+//   caller.js TASK CONTENDER INPUT_FILE
+import { readFileSync } from 'node:fs';
+import { deserialize } from 'node:v8';
+import { tasks } from './calls.js';
+import { cpuTime, digest } from './checks.js';
 
-/** The optimizing compiler's threads count as CPU time, and take this long to fall silent. */
-const WARM_UP_MS = 3500;
-const ROUND_MS = 150;
-
-const [workload, name] = process.argv.slice(2);
-const { runner, task, make } = appWorkloads[workload];
-const input = make();
+const [task, name, path] = process.argv.slice(2);
+const { calls, valuesOf = Object.values } = tasks[task];
+const input = deserialize(readFileSync(path));
 globalThis.gc();
 
-const start = cpuTime();
-const call = await calls[task][name]();
-const result = await call(input);
-const coldMs = cpuTime() - start;
-await verify(await Promise.all((await valuesOf(task, result)).map(digest)), input.leaves);
+async function firstCall() {
+  const start = cpuTime();
+  const call = await calls[name]();
+  const result = await call({ ...input, ...input.whenChecked, isChecked: true });
+  const ms = cpuTime() - start;
+  process.send({ ms, digests: await Promise.all((await valuesOf(result)).map(digest)) });
+  return call;
+}
 
-async function timeCalls(budget) {
+async function timeCalls(call, budget) {
   const begin = cpuTime();
   let count = 0;
   // Reading the clock takes as long as the shortest calls, so it is read after a growing batch of them.
   while (cpuTime() - begin < budget) {
-    for (const end = Math.ceil(1.2 * count) + 1; count < end; count++) await call(input);
+    for (const end = Math.floor(1.2 * count) + 1; count < end; count++) await call(input);
     await new Promise(setImmediate);
   }
   return (cpuTime() - begin) / count;
 }
 
-if (runner === 'warm') process.on('message', async () => process.send(await timeCalls(ROUND_MS)));
-process.send(runner === 'warm' ? await timeCalls(WARM_UP_MS) : coldMs);
+const call = await firstCall();
+process.on('message', async (budget) => process.send(await timeCalls(call, budget)));

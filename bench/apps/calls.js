@@ -1,24 +1,32 @@
-// By task and contender: a function that imports a library and gives the call to time. That gives the values found.
+// By task and contender: a function that imports a library and gives the call to time.
+import { reading } from '../uses/reading.js';
+import { receiving } from '../uses/receiving.js';
+import { sending } from '../uses/sending.js';
+
 const ENVELOPE = { from: 'Läden <shop@example.com>', to: 'customer@example.org', subject: 'Neues für Sie' };
 const CHUNK = 64 * 1024;
 
-function requestOf({ bytes, contentType }) {
-  async function* chunks() {
-    for (let at = 0; at < bytes.length; at += CHUNK) yield bytes.subarray(at, at + CHUNK);
-  }
-  const init = { method: 'POST', headers: { 'content-type': contentType }, duplex: 'half' };
-  return new Request('http://localhost/', { ...init, body: ReadableStream.from(chunks()) });
+/** A request's body is a stream, however short it is. */
+async function* arriving({ bytes }) {
+  for (let at = 0; at < bytes.length; at += CHUNK) yield bytes.subarray(at, at + CHUNK);
+}
+
+async function textOf(input) {
+  const chunks = [];
+  for await (const chunk of arriving(input)) chunks.push(chunk);
+  return Buffer.concat(chunks).toString();
+}
+
+function requestOf(input) {
+  const init = { method: 'POST', headers: { 'content-type': input.contentType }, duplex: 'half' };
+  return new Request('http://localhost/', { ...init, body: ReadableStream.from(arriving(input)) });
 }
 
 const core = () => import('../../dist/index.js');
 const mail = () => import('../../dist/mail.js');
-const draftOf = ({ leaves: [text, html] }) => ({
-  ...ENVELOPE,
-  text: text.body.toString(),
-  html: html.body.toString(),
-});
+const draftOf = ({ text, html }) => ({ ...ENVELOPE, text: text.toString(), html: html.toString() });
 
-export const calls = {
+const calls = {
   formData: {
     async mimetree() {
       const { parseForm } = await core();
@@ -29,12 +37,15 @@ export const calls = {
   pairs: {
     async mimetree() {
       const { parseForm } = await core();
-      return async ({ bytes, contentType }) => (await parseForm(bytes, { contentType })).toObject();
+      return async (input) =>
+        (
+          await parseForm({ headers: { 'content-type': input.contentType }, body: arriving(input) })
+        ).toObject();
     },
-    URLSearchParams: () => (input) => Object.fromEntries(new URLSearchParams(input.bytes.toString())),
+    URLSearchParams: () => async (input) => Object.fromEntries(new URLSearchParams(await textOf(input))),
     async 'fast-querystring'() {
       const { default: library } = await import('fast-querystring');
-      return (input) => library.parse(input.bytes.toString());
+      return async (input) => library.parse(await textOf(input));
     },
   },
   form: {
@@ -87,10 +98,20 @@ export const calls = {
   },
 };
 
-/** A call's result as a list of texts and contents. A mail that was written is read by a third library. */
-export async function valuesOf(task, result) {
-  if (task !== 'compose') return result instanceof FormData ? [...result.values()] : Object.values(result);
+async function readBack(message) {
   const { default: PostalMime } = await import('postal-mime');
-  const { text, html } = await PostalMime.parse(result);
+  const { text, html } = await PostalMime.parse(message);
   return [text, html];
 }
+
+/** `valuesOf` makes of a call's result a list of texts and contents. The default is `Object.values`. */
+export const tasks = {
+  ...receiving,
+  ...reading,
+  ...sending,
+  formData: { calls: calls.formData, valuesOf: (data) => [...data.values()] },
+  pairs: { calls: calls.pairs },
+  form: { calls: calls.form },
+  mail: { calls: calls.mail },
+  compose: { calls: calls.compose, valuesOf: readBack },
+};

@@ -9,6 +9,7 @@ import FastifyBusboy from '@fastify/busboy';
 import busboy from 'busboy';
 import formidable from 'formidable';
 import multer from 'multer';
+import { decodeField, make as multipasta } from 'multipasta';
 import { parseForm, streamForm } from '../../dist/index.js';
 import { saveTo, tempFiles } from '../../dist/node.js';
 
@@ -61,6 +62,20 @@ export const handlers = {
     },
     busboy: withEvents(busboy, streamFile),
     '@fastify/busboy': withEvents((options) => new FastifyBusboy(options), streamFile),
+    multipasta: () => async (request, found) => {
+      const parser = multipasta({
+        headers: request.headers,
+        onField: (info, value) => found.field(decodeField(info, value)),
+        onFile() {
+          const take = found.file();
+          return (chunk) => chunk && take(chunk);
+        },
+        onError: console.error,
+        onDone() {},
+      });
+      await once(request.on('data', parser.write), 'end');
+      parser.end();
+    },
   },
   memory: {
     mimetree: () => async (request, found) => {

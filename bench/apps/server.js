@@ -1,11 +1,11 @@
 // One contender's server on loopback. Each message is answered with the CPU time since the one before.
-//   server.js TASK CONTENDER DIRECTORY
+//   server.js TASK CONTENDER DIRECTORY TRANSPORT
 import { readFileSync, unlinkSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { cpuTime, digest } from './checks.js';
 import { handlers } from './handlers.js';
+import { transports } from './transports.js';
 
-const [task, name, directory] = process.argv.slice(2);
+const [task, name, directory, transport] = process.argv.slice(2);
 const handle = handlers[task][name](directory);
 const paths = [];
 const ignore = () => {};
@@ -22,7 +22,7 @@ async function digestsOf(request) {
   return Promise.all([...values, ...paths.map((path) => readFileSync(path))].map(digest));
 }
 
-const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
+const server = transports[transport].createServer(async (request, response) => {
   if (request.url === '/verify') return response.end(JSON.stringify(await digestsOf(request)));
   await handle(request, { field: ignore, file: () => ignore, saved });
   response.end('null');

@@ -12,6 +12,11 @@ const video = () => whole(upload([...fields(1), ...photos(1, 100 * MiB)]));
 const text = (size) => ({ type: 'text/plain', body: html(size) });
 const letter = () => whole(mail([text(KiB)]));
 
+function newsletter() {
+  const leaves = [text(4 * KiB), page(60 * KiB)];
+  return { text: leaves[0].body, html: leaves[1].body, leaves };
+}
+
 function urlEncoded(count) {
   const roll = dice(7);
   const pairs = times(count, (index) => [
@@ -35,23 +40,30 @@ const served = (task, about, make, requests) => ({
 });
 
 export const appWorkloads = {
-  'server-small-stream': served('stream', '8 fields and a 2 KiB file', small, 1000),
-  'server-small-memory': served('memory', 'the same', small, 1000),
-  'server-small-disk': served('disk', 'the same', small, 240),
-  'server-photos-stream': served('stream', '3 files of 3 MiB', album, 40),
-  'server-photos-disk': served('disk', 'the same', album, 12),
-  'server-large-stream': served('stream', 'a file of 100 MiB', video, 4),
-  'server-large-disk': served('disk', 'the same', video, 2),
+  'server-small-stream': served('stream', '8 fields and a 2 KiB file', small, 600),
+  'server-small-memory': served('memory', 'the same', small, 600),
+  'server-small-disk': served('disk', 'the same', small, 120),
+  'server-photos-stream': served('stream', '3 files of 3 MiB', album, 16),
+  'https-photos': { ...served('stream', 'the same over HTTPS', album, 10), transport: 'https' },
+  'http2-photos': { ...served('stream', 'the same over HTTP/2', album, 4), transport: 'http2' },
+  'packets-photos': {
+    ...served('stream', 'the same in chunks of 1,460 bytes', album, 2),
+    transport: 'packets',
+  },
+  'server-photos-disk': served('disk', '3 files of 3 MiB', album, 6),
+  'server-large-stream': served('stream', 'a file of 100 MiB', video, 2),
+  'server-large-disk': served('disk', 'the same', video, 1),
   'to-form-data': {
     runner: 'warm',
     task: 'formData',
     about: 'a `Request` with 3 files of 3 MiB',
     make: album,
+    warmUpMs: 500,
   },
   'urlencoded-12': {
     runner: 'warm',
     task: 'pairs',
-    about: '12 pairs to an object',
+    about: "a request's 12 pairs to an object",
     make: () => urlEncoded(12),
   },
   'urlencoded-1000': { runner: 'warm', task: 'pairs', about: '1,000 pairs', make: () => urlEncoded(1000) },
@@ -60,10 +72,16 @@ export const appWorkloads = {
     runner: 'warm',
     task: 'compose',
     about: '4 KiB of text and 60 KiB of HTML',
-    make: () => ({ leaves: [text(4 * KiB), page(60 * KiB)] }),
+    make: newsletter,
   },
   'cold-form': { runner: 'cold', task: 'form', about: 'import, then one small form', make: small },
-  'cold-mail': { runner: 'cold', task: 'mail', about: 'import, then one short letter', make: letter },
+  'cold-mail': {
+    runner: 'cold',
+    task: 'mail',
+    about: 'import, then one short letter',
+    make: letter,
+    peers: ['postal-mime'],
+  },
   'browser-attachment': {
     runner: 'browser',
     task: 'attachment',
