@@ -54,15 +54,21 @@ export class MultiByteDecoder {
     // No sequence gives more units than it has bytes. Two are always written, hence the spare one.
     const buffer = Buffer.allocUnsafe(2 * bytes.length + 2);
     const output = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+    const characters = this.#characters;
     let written = 0;
     for (let at = 0; at < bytes.length;) {
       let units = bytes[at] as number;
       let length = 1;
       if (units >= 0x80) {
-        length = this.#lengthAt(bytes, at);
-        units = at + length > bytes.length ? REPLACEMENT : this.#characterAt(bytes, at, length);
-        // An ASCII byte that ends a bad sequence stands for itself.
-        if (units === REPLACEMENT && length < 4 && (bytes[at + length - 1] ?? 0x80) < 0x80) length--;
+        // Nearly all of a text is good pairs that have been met before.
+        units = characters[(units << 8) | (bytes[at + 1] ?? 0)] as number;
+        length = 2;
+        if (units === 0 || units === REPLACEMENT) {
+          length = this.#lengthAt(bytes, at);
+          units = at + length > bytes.length ? REPLACEMENT : this.#characterAt(bytes, at, length);
+          // An ASCII byte that ends a bad sequence stands for itself.
+          if (units === REPLACEMENT && length < 4 && (bytes[at + length - 1] ?? 0x80) < 0x80) length--;
+        }
       }
       output.setInt32(written, units, true);
       written += units >>> 16 ? 4 : 2;

@@ -1,3 +1,4 @@
+import { bufferOf } from './buffer-methods.js';
 import { iconvDecode } from './iconv.js';
 
 const REPLACEMENT = 0xfffd;
@@ -29,13 +30,20 @@ function tableOf(name: string): Uint16Array {
 /** A charset of one byte for each character, by iconv-lite's name for it. */
 export class SingleByteCharset {
   readonly #codes: Uint16Array;
+  readonly #isWindows1252: boolean;
   #bytes: Uint8Array | undefined;
 
   constructor(name: string) {
     this.#codes = tableOf(name);
+    this.#isWindows1252 = name === 'windows1252';
   }
 
   decode(bytes: Uint8Array): string {
+    if (this.#isWindows1252) {
+      // Outside this range it is ISO-8859-1, which Node copies into a string of half the size.
+      const text = bufferOf(bytes).toString('latin1');
+      if (!/[\x80-\x9f]/.test(text)) return text;
+    }
     const codes = this.#codes;
     const units = Buffer.allocUnsafe(2 * bytes.length);
     const output = new DataView(units.buffer, units.byteOffset, units.length);
