@@ -1,15 +1,14 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { extensionOfMediaType } from '#platform';
 import type { Defect } from '../mime/defects.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
 import type { StreamedPart } from '../mime/model/part.js';
-import { safeFilename, shorten } from '../mime/model/safe-filename.js';
+import { nameByType } from '../mime/model/suggest-filename.js';
 import type { Source } from '../mime/read/input/source.js';
 import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { PartStream } from '../mime/read/stream/stream-parts.js';
 import { withHiddenFile } from './hidden-file.js';
-import { FreeNames, LONGEST_NAME } from './free-names.js';
+import { FreeNames } from './free-names.js';
 import { absolutePath, givenPath } from './paths.js';
 
 /** A file that `extract` has written. */
@@ -87,7 +86,7 @@ export function saverInto(directory: string): (part: StreamedPart) => Promise<Ex
   return async (part) => {
     await (folder ??= mkdir(directory, { recursive: true }));
     return withHiddenFile(directory, { chunks: part }, async (hidden) => {
-      const name = await names.take(part.safeFilename ?? nameByType(part), (candidate) =>
+      const name = await names.take(part.safeFilename ?? nameByType(part, stemByPlace(part)), (candidate) =>
         hidden.claim(join(directory, candidate)),
       );
       return {
@@ -100,9 +99,7 @@ export function saverInto(directory: string): (part: StreamedPart) => Promise<Ex
   };
 }
 
-/** `part-2.1.png`, or `title.txt` for a form's field. */
-function nameByType({ name, path, mediaType }: StreamedPart): string {
-  const extension = extensionOfMediaType(mediaType) ?? (mediaType.startsWith('text/') ? 'txt' : 'bin');
-  const place = path.length === 0 ? 'part' : `part-${path.map((index) => index + 1).join('.')}`;
-  return shorten(`${safeFilename(name ?? '') ?? place}.${extension}`, LONGEST_NAME);
+/** `part-2.1`, for a part that has no name. */
+function stemByPlace({ path }: StreamedPart): string {
+  return path.length === 0 ? 'part' : `part-${path.map((index) => index + 1).join('.')}`;
 }

@@ -19,6 +19,7 @@ export { readNodeRequest } from './node/request-reader.js';
 export { drainWhenUnpiped } from './node/unread-rest.js';
 export { hasLostBytes, isServerRequest } from './server-request.js';
 export { BASE64_DIGITS } from './base64-digits.js';
+export { countBase64Digits } from './digit-count.js';
 export { withinStringLimit };
 
 /** Buffer's search works on any Uint8Array. */

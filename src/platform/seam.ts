@@ -34,6 +34,8 @@ export interface Platform {
 
   /** For each byte, its value as a digit of base64, or -1. */
   readonly BASE64_DIGITS: Int8Array;
+  /** How many of these bytes are such digits. */
+  countBase64Digits(text: Uint8Array): number;
   /** Padded, on one line, as a binary string. */
   encodeBase64(bytes: Uint8Array, start: number, end: number): string;
   /** Writes a binary string at `offset`. */

@@ -3,6 +3,7 @@ import { withinStringLimit } from './string-limit.js';
 import { decodeSlices, decodeUtf8 } from './web/charsets.js';
 
 export { BASE64_DIGITS } from './base64-digits.js';
+export { countBase64Digits } from './digit-count.js';
 export { decompressByWebStream as decompressChunks } from './decompression-stream.js';
 export { hasLostBytes, isServerRequest } from './server-request.js';
 export { writeBase64 } from './web/base64.js';

@@ -25,6 +25,14 @@ describe('the tree', () => {
     ['plain', { text: 'T', html: ' \n' }],
     ['mixed(plain png)', { text: 'T', html: '', inline }],
     ['alternative(plain html calendar)', { text: 'T', html: 'H', alternatives }],
+    [
+      'alternative(plain x-amp-html html calendar)',
+      {
+        text: 'T',
+        html: 'H',
+        alternatives: [...alternatives, part('A', { contentType: 'text/x-amp-html' })],
+      },
+    ],
     ['alternative(calendar)', { alternatives }],
     ['mixed(pdf)', { attachments }],
     ['mixed(alternative(plain related(html png)) pdf)', { text: 'T', html: 'H', inline, attachments }],

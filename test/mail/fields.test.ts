@@ -247,10 +247,26 @@ describe('subject and ids', () => {
     '<a@x> O"Neil <b@x> O"Hara <c@x>',
     '<a@x> " and <b@x>" <c@x>',
     '<a@x> "note <b@x> " <c@x>',
+    '<a@x> <"from <b@x> <c@x>',
+    '<a@x> <"from Ann <b@x> <"from <c@x>',
     '<a@x> "3 May <b@x> (by "Ann") <c@x>',
   ])('finds the id between the stray quotes of %j', async (field) => {
     expect((await withFields(`References: ${field}`)).references).toEqual(['a@x', 'b@x', 'c@x']);
   });
+
+  it.each(['"', '<"', '"<', '"from ', '<"from ', '<"of ', ' "a b '])(
+    'loses no id to a stray %j between them',
+    async (stray) => {
+      const ids = ['a@x', 'b@x', 'c@x'];
+      for (let at = 0; at <= ids.length; at++) {
+        const field = ids
+          .map((id) => `<${id}>`)
+          .toSpliced(at, 0, stray)
+          .join(' ');
+        expect((await withFields(`References: ${field}`)).references, field).toEqual(ids);
+      }
+    },
+  );
 
   it('decodes the subject', async () => {
     expect((await withFields('Subject: Re: =?utf-8?b?5L2g5aW9?=')).subject).toBe('Re: 你好');

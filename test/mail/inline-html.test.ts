@@ -152,3 +152,73 @@ it('finds the link that made a part inline, where a text footer follows a page t
   expect(mail.inline).toHaveLength(1);
   expect(await inlineHtml(mail)).toContain(ONE);
 });
+
+describe('the page', () => {
+  const inlined = async (html: string, ...resources: string[]) =>
+    inlineHtml(await parseMail(page(html, ...resources)), { url: (part) => `/${part.textSync()}` });
+
+  it.each([
+    '<meta charset="§">',
+    '<META CHARSET=§/>',
+    '<meta content="text/html; charset=§" http-equiv="Content-Type"><meta charset=§>',
+    '<meta http-equiv=Content-Type content=text/html; charset=§>',
+    '<?xml version="1.0" encoding="§"?><html>',
+  ])('declares UTF-8 in %s', async (template) => {
+    expect(await inlined(template.replaceAll('§', 'windows-1251'))).toBe(template.replaceAll('§', 'utf-8'));
+  });
+
+  it('keeps a charset that is only mentioned', async () => {
+    const html =
+      '<meta name=a content="On charset=gbk"><a charset=gbk>charset=gbk<!-- <meta charset=gbk> -->';
+    expect(await inlined(html)).toBe(html);
+  });
+
+  it.each([
+    ['<base href="http://x.test/a/"><img src=§>', 'http://x.test/a/p.png', '/one'],
+    ['<img src=§><BASE target=_top><base href="../a/"><base href="/b/">', 'http://y.test/a/p.png', '/one'],
+    ['<base href="http://x.test/a/"><img src=§>', 'p.png', '/one'],
+    ['<base href="http://x.test/a/"><img src=§>', 'http://y.test/news/p.png', 'p.png'],
+    ['<base href="http://x.test/a/p.png"><img src=§>', 'http://x.test/a/p.png', '/one'],
+    ['<!-- <base href="/a/"> --><img src=§>', 'http://y.test/news/p.png', '/one'],
+  ])('has its own base first in %s, beside %s', async (template, location, url) => {
+    const html = leaf('text/html', template.replace('§', 'p.png'), 'Content-Location: http://y.test/news/');
+    const mail = await parseMail(container('related', html, picture('one', `Content-Location: ${location}`)));
+    expect(await inlineHtml(mail, { url: () => '/one' })).toBe(template.replace('§', url));
+  });
+
+  it.each([
+    ['cid:a@x#star', 'Content-ID: <a@x>', '/one#star'],
+    ['http://x.test/i.svg#a&amp;b', 'Content-Location: http://x.test/i.svg', '/one#a&amp;b'],
+    ['i.svg#star', 'Content-Disposition: inline; filename=i.svg', '/one#star'],
+    ['cid:a#1@x', 'Content-ID: <a#1@x>', '/one'],
+    ['cid:a%231@x#star', 'Content-ID: <a#1@x>', '/one#star'],
+  ])('keeps what is a fragment in %s', async (link, field, url) => {
+    expect(await inlined(`<use href="${link}">`, picture('one', field))).toBe(`<use href="${url}">`);
+  });
+
+  const named = (content: string, name: string) => leaf(`image/png; name="${name}"`, content);
+
+  it.each([
+    ['by its bare id', 'a@x', [RESOURCES[0]], '/one'],
+    ['by its filename', './a%20b.png', [named('one', 'a b.png')], '/one'],
+    ['by its filename as an id', 'cid:a.png', [leaf('application/octet-stream; name=a.png', 'one')], '/one'],
+    ['by name only if no id matches', 'cid:a@x', [named('two', 'a@x'), RESOURCES[0]], '/one'],
+    [
+      'by no name that two parts have',
+      'a.png',
+      [named('one', 'a.png'), picture('two', 'Content-ID: <a.png>')],
+      'a.png',
+    ],
+    ['by no remote address', 'http://x.test/a.png', [named('one', 'a.png')], 'http://x.test/a.png'],
+    [
+      'by name, but no other file',
+      'a.pdf',
+      [leaf('application/pdf; name=a.pdf', 'one'), RESOURCES[0]],
+      'a.pdf',
+    ],
+  ])('finds a picture %s', async (_rule, link, resources, url) => {
+    const html = `<img src="${link}">`;
+    expect(await inlined(html, ...resources)).toBe(`<img src="${url}">`);
+    expect((await parseMail(page(html, ...resources))).inline).toHaveLength(url === link ? 0 : 1);
+  });
+});

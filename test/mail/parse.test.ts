@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parse, serializeMessage } from '../../src/index.js';
-import { parseMail } from '../../src/mail/index.js';
+import { parse, part, serializeMessage } from '../../src/index.js';
+import { composeMail, parseMail } from '../../src/mail/index.js';
 import { container, leaf } from './messages.js';
 
 const plain = (content: string, ...fields: string[]) => leaf('text/plain', content, ...fields);
@@ -81,6 +81,45 @@ describe('body selection', () => {
     ],
     ['text whose inline is quoted', plain('T', 'Content-Disposition: "inline"'), { text: 'T' }],
     ['text whose inline has a stray comma', plain('T', 'Content-Disposition: inline,'), { text: 'T' }],
+    [
+      'no plain body from the footer of HTML',
+      container('mixed', html('H'), plain('F')),
+      { html: 'H\n<div style="white-space: pre-wrap">F</div>' },
+    ],
+    [
+      'no plain body from a blank version and a footer',
+      container('mixed', container('alternative', plain(' '), html('H')), plain('F')),
+      { html: 'H\n<div style="white-space: pre-wrap">F</div>' },
+    ],
+    [
+      'the plain version after an HTML banner',
+      container('mixed', html('B'), both),
+      { text: 'T', html: 'B\nH' },
+    ],
+    [
+      'plain text before HTML as the plain body',
+      container('mixed', plain('T'), html('H')),
+      { text: 'T', html: '<div style="white-space: pre-wrap">T</div>\nH' },
+    ],
+    ['text whose type is malformed as the body', leaf('text', 'T\x1a'), { text: 'T\x1a' }],
+    ['UTF-16 whose type is malformed as the body', leaf('text; charset=utf-16le', 'T\0'), { text: 'T' }],
+    ...['a\0b', '%PDF-1.4', '\x01\x02\x03', `${'a'.repeat(9000)}\0`].map(
+      (content): [string, string, object] => [
+        'binary content whose type is malformed as a file',
+        container('mixed', plain('T'), leaf('binary', content)),
+        { text: 'T', attachments: [content] },
+      ],
+    ),
+    [
+      'binary content with no type as a file',
+      'Content-Transfer-Encoding: base64\r\n\r\nYQBi',
+      { attachments: ['a\0b'] },
+    ],
+    [
+      'the real plain version beside a binary one',
+      container('alternative', leaf('binary', 'a\0b'), plain('T')),
+      { text: 'T', attachments: ['a\0b'] },
+    ],
     ['HTML alone', html('H'), { html: 'H' }],
     ['a mail that is one file', pdf, { attachments: ['PDF'] }],
     [
@@ -307,6 +346,30 @@ describe('sources', () => {
     expect(await parseMail(attachments[0])).toMatchObject({ subject: 'inner', text: 'I' });
   });
 
+  it.each([
+    ['message/rfc822', 'descend'],
+    ['message/rfc822', 'leaf'],
+    ['application/octet-stream; name=a.eml', 'descend'],
+  ] as const)('opens a %s that is the whole of its carrier (messages: %s)', async (type, messages) => {
+    const carrier = `Subject: outer\r\n${leaf(type, inner)}`;
+    const { root, attachments } = await parseMail(carrier, { messages });
+    const [file] = attachments;
+    expect([file.mediaType, file.size, file.headers.has('subject')]).toEqual([
+      root.mediaType,
+      inner.length,
+      false,
+    ]);
+    expect([(await parseMail(file)).subject, (await parseMail(root)).subject]).toEqual(['inner', 'outer']);
+    expect(Buffer.from(await serializeMessage(root).bytes()).toString()).toBe(carrier);
+
+    const forwarded = await parseMail(serializeMessage(composeMail({ text: 'T', attachments })).stream());
+    expect((await parseMail(forwarded.attachments[0])).subject).toBe('inner');
+    expect(await parseMail(root.replace(file, part('Note')))).toMatchObject({
+      subject: 'outer',
+      text: 'Note',
+    });
+  });
+
   it.each(['%PDF-1.4', 'Note: no mail\r\n\r\nat all'])(
     'leaves the attachment %j, which is no mail, as it is',
     async (content) => {
@@ -379,6 +442,16 @@ describe('with a store', () => {
     expect((await read(plain(large), plain(large, ATTACHED), plain(large, ATTACHED))).text).toHaveLength(
       large.length,
     );
+  });
+
+  it('frees the store at the end of an `await using` block, and stays plain data', async () => {
+    const store = countingStore();
+    {
+      await using mail = await parseMail(streamOf(leaf('binary', `${large}\0`)), { store });
+      expect([store.held, mail.text, mail.attachments.length]).toEqual([1, undefined, 1]);
+      expect(Object.getOwnPropertySymbols({ ...mail })).toEqual([]);
+    }
+    expect(store.held).toBe(0);
   });
 
   it.each(['message/rfc822', 'application/octet-stream'])(

@@ -148,7 +148,54 @@ describe('a delivery report', () => {
   });
 });
 
+describe('a status outside a multipart/report', () => {
+  const mixed = container('mixed', leaf('text/plain', 'Why?'), status(ANN));
+
+  it.each([
+    'Return-Path: <ann@x.test>\nFrom: ann@x.test\nSubject: Undeliverable?',
+    'From: ann@x.test\nSubject: Fwd: Returned mail',
+    'From: admin@x.test\nSubject: WG: Unzustellbar',
+    'From: Ann <ann@x.test>\nAuto-Submitted: no\nSubject: Help',
+  ])('is no report under %j', async (fields) => {
+    expect(await readReport(await parseMail(`${fields}\n${mixed}`))).toBeUndefined();
+    expect(await readReport(await parseMail(`${fields}\n${report(status(ANN))}`))).toBeDefined();
+  });
+
+  it.each([
+    'Return-Path: <>\nFrom: Ann <ann@x.test>\nSubject: Fwd: Offer',
+    'Return-Path: <MAILER-DAEMON@x.test>\nFrom: Ann <ann@x.test>',
+    'From: Ann <ann@x.test>\nAuto-Submitted: auto-replied',
+    'Return-Path: <post_master@x.test>\nFrom: post_master@x.test\nSubject: Re: Offer',
+    'From: Mail Delivery System <mx@x.test>',
+    'Return-Path: <admin@x.test>\nFrom: admin@x.test',
+    'From: Acme <acme@x.test>\nSubject: Returned mail',
+    'From: mx1@x.test',
+    'From: <>',
+  ])('is a report under %j', async (fields) => {
+    expect((await readReport(await parseMail(`${fields}\n${mixed}`)))?.recipients).toMatchObject([BOTH[0]]);
+  });
+
+  it("is a read receipt even from its reader's address, unless that passes it on", async () => {
+    const receipt = container(
+      'mixed',
+      leaf('message/disposition-notification', 'Final-Recipient: ann@x.test'),
+    );
+    const typeUnder = async (subject: string) =>
+      (await readReport(await parseMail(`From: Ann <ann@x.test>\nSubject: ${subject}\n${receipt}`)))?.type;
+    expect([await typeUnder('Read: Offer'), await typeUnder('FW: Read: Offer')]).toEqual([
+      'disposition-notification',
+      undefined,
+    ]);
+  });
+});
+
 describe('other reports', () => {
+  it.each(['Error', 'Failure'])("keeps every word of a receipt's %s", async (name) => {
+    const fields = `Final-Recipient: ann@x.test\n${name}: Timeout; try later`;
+    const found = await read(container('report', leaf('message/disposition-notification', fields)));
+    expect(found?.recipients[0].diagnostic).toBe('Timeout; try later');
+  });
+
   it('reads a read receipt', async () => {
     const fields =
       'Final-Recipient: rfc822;ann@x.test\nOriginal-Message-ID: <m@x>\nDisposition: manual-action/MDN-sent-manually; Displayed';

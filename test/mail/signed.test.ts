@@ -169,3 +169,21 @@ it.each(['\r\n', '\n'])(
     expect(binary(content)).toBe('A: b\r\n');
   },
 );
+
+it('starts no signed line with "From " after a soft break', async () => {
+  for (let length = 70; length < 80; length++) {
+    const text = `${'x'.repeat(length)} From now on.\n-- \nAnn\n`;
+    const { root, covered } = await sign(composeMail({ text }));
+    expect(covered).not.toMatch(/^From /m);
+    expect((await parseMail(await write(root))).text).toBe(text);
+  }
+});
+
+it.each([
+  ['; filename="a.txt"', 'attachment'],
+  ['', 'inline'],
+])("signs a form's part %j under a mail's disposition", async (filename, disposition) => {
+  const upload = leaf('text/plain', 'T', `Content-Disposition: form-data; name="f"${filename}`);
+  const { covered } = await sign((await parse(container('form-data', upload))).children[0]);
+  expect((await parse(covered)).disposition).toBe(disposition);
+});

@@ -47,6 +47,30 @@ describe('Text adds no header', () => {
     }
     expect(written).toBeGreaterThan(WAYS_OUT.length);
   });
+
+  it.each(WAYS_IN)('in a raw value, when its part was %s', async (_way, obtain) => {
+    const withRaw = async () => {
+      const leaf = await obtain(FILE, 'content');
+      for (const method of ['set', 'append', 'prepend']) {
+        for (const value of [
+          'a\r\nX-Added: yes',
+          'a\nX-Added: yes',
+          'a\rX-Added: yes',
+          'a\r\n \r\n X',
+          'a\r\n',
+        ]) {
+          expect(() => leaf.headers[method]('X-Note', value, { raw: true })).toThrow(/raw value/);
+        }
+        leaf.headers[method]('Content-Location', `${WORD}\r\n X-Added: yes`, { raw: true });
+      }
+      leaf.headers.set('Content-Type', `text/plain;\n note*=utf-8''${BREAK}`, { raw: true });
+      return leaf;
+    };
+    const written = await sendOn(withRaw, ['invalid-header'], ({ text }, way) =>
+      expect(text, way).not.toMatch(/[\r\n]X-Added/i),
+    );
+    expect(written).toBeGreaterThan(0);
+  });
 });
 
 describe('Content adds no part', () => {

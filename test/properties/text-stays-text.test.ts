@@ -18,9 +18,9 @@ const inForm = (options) =>
   multipart('form-data', [part('content', { name: 'n', ...options })], { boundary: 'edge' });
 const withOptions = (options) => around(part('content', options));
 
-function edited(name, value) {
+function edited(name, value, options?) {
   const root = parseSync('Content-Type: multipart/mixed; boundary=edge\n\n--edge\n\ncontent\n--edge--');
-  root.children[0].headers.set(name, value);
+  root.children[0].headers.set(name, value, options);
   return root;
 }
 
@@ -40,6 +40,9 @@ const PLACES = {
   'an edited Content-Type': (text) => edited('Content-Type', `text/plain; name="${text}"; ${text}`),
   'an edited Content-Disposition': (text) => edited('Content-Disposition', `form-data; name="${text}"`),
   'an edited Content-Disposition as a whole': (text) => edited('Content-Disposition', text),
+  'a raw value': (text) => edited('Subject', text, { raw: true }),
+  'a raw value with a fold': (text) => edited('X-Own', `a\r\n ${text}`, { raw: true }),
+  'a raw Content-Type': (text) => edited('Content-Type', `text/plain;\n name="${text}"`, { raw: true }),
   'a parameter value': (text) => around(part('content'), { parameters: { a: text } }),
   'a parameter name': (text) => around(part('content'), { parameters: { [`a${text}`]: 'b' } }),
   'a subtype': (text) => multipart(`a${text}`, [part('content')]),

@@ -15,7 +15,7 @@ export function composeMail(draft: MailDraft): Entity {
   checkDraft('composeMail', draft);
   const headers = composeHeaders(draft);
   const root = composeTree(draft);
-  root.headers.prepend(headers);
+  root.headers.putFirst(headers);
   return root;
 }
 

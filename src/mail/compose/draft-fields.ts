@@ -12,6 +12,7 @@ export type OneOrMany<Item> = Item | readonly Item[] | undefined;
 
 /** A dot-atom or a quoted string, then a domain or an address literal. UTF-8 is allowed (RFC 6532). */
 const ADDRESS = /^(?:[^\s"(),:;<>@[\\\]]+|"(?:[^"\\]|\\.)*")(?:@(?:[^\s"(),:;<>@[\\\]]+|\[[\w.:-]+\]))?$/;
+const CONTROL = /(?!\t)\p{Cc}/u;
 
 export function listOf<Item>(items: OneOrMany<Item>): Item[] {
   return [items ?? []].flat() as Item[];
@@ -31,10 +32,15 @@ export function toAddresses(option: string, recipients: OneOrMany<Recipient>): A
   });
   return addresses.map(({ name, address, group }) => {
     const isEmptyGroup = name === '' && address === '' && Boolean(group);
-    const ascii = isEmptyGroup ? '' : ADDRESS.test(address) ? withAsciiDomain(address) : undefined;
+    const ascii = isEmptyGroup ? '' : writableAddress(address);
     if (ascii !== undefined) return { name, address: ascii, group };
     throw new MimeError('invalid-header', `${quote(address || name)} in ${option} is not an address.`);
   });
+}
+
+/** An address as it is written, or undefined if it is malformed. */
+export function writableAddress(address: string): string | undefined {
+  return ADDRESS.test(address) && !CONTROL.test(address) ? withAsciiDomain(address) : undefined;
 }
 
 /** A reader takes `lee@example.com` from `<ann lee@example.com>`, but mail that is sent there reaches a stranger. */
@@ -62,7 +68,7 @@ function withAsciiDomain(address: string): string | undefined {
 }
 
 function withoutControls(option: string, text: string): string {
-  if (!/(?!\t)\p{Cc}/u.test(text)) return text;
+  if (!CONTROL.test(text)) return text;
   throw new MimeError('invalid-header', `${quote(text)} in ${option} holds a control character.`);
 }
 
@@ -84,13 +90,17 @@ function formatName(name: string): string {
   return /^[\w'-]+(?: [\w'-]+)*$/.test(name) ? name : `"${name.replace(/["\\]/g, '\\$&')}"`;
 }
 
+export function isMessageId(bare: string): boolean {
+  return /^[^\s<>\p{Cc}]+$/u.test(bare);
+}
+
 /** Each id may come with or without its angle brackets. */
 export function formatIds(option: string, ids: OneOrMany<string>): string {
   const bracketed = listOf(ids).flatMap((list) => {
     const found = typeof list === 'string' ? list.split(/(?<=>)[ \t]*(?=<)/) : [''];
     return found.map((id) => {
       const bare = id.replace(/^<(.*)>$/s, '$1');
-      if (/^[^\s<>\p{Cc}]+$/u.test(bare)) return `<${bare}>`;
+      if (isMessageId(bare)) return `<${bare}>`;
       throw new MimeError('invalid-header', `${quote(list)} in ${option} is not a message id.`);
     });
   });

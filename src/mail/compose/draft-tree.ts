@@ -10,6 +10,8 @@ import type { MailDraft } from './draft.js';
 
 /** What a part keeps of the fields it arrived with. A mail that is one PDF has its whole envelope among them. */
 const TRAVELLING_FIELD = /^content-(?:id|location|language)$/i;
+/** Some clients show only the last version, so these go before the HTML, which all can show. */
+const BEFORE_HTML = /^text\/(?:x-amp-html|watch-html)$/;
 
 /** The root is always a new entity, so that no part of the caller's gets the mail's headers. */
 export function composeTree({ text, html, alternatives, inline, attachments }: MailDraft): Entity {
@@ -20,15 +22,16 @@ export function composeTree({ text, html, alternatives, inline, attachments }: M
   const versions = listOf(alternatives).map((version) =>
     isBuilt(version) ? version : withDisposition(version, 'inline'),
   );
-  const bodies = text === undefined ? [] : [part(text)];
+  const goesEarly = ({ mediaType }: Entity): boolean => BEFORE_HTML.test(mediaType);
+  const bodies = [...(text === undefined ? [] : [part(text)]), ...versions.filter(goesEarly)];
   // Clients show the last alternative, so a blank one would hide the text.
   const hasPage = html !== undefined && (text === undefined || /\S/.test(html));
   if (hasPage) {
     const page = part(html, { contentType: 'text/html' });
     bodies.push(resources.length > 0 ? related(page, resources) : page);
   }
-  const body =
-    bodies.length > 1 || versions.length > 0 ? [multipart('alternative', [...bodies, ...versions])] : bodies;
+  bodies.push(...versions.filter((version) => !goesEarly(version)));
+  const body = bodies.length > 1 || versions.length > 0 ? [multipart('alternative', bodies)] : bodies;
   const beside = hasPage ? files : [...resources, ...files];
   return beside.length > 0 ? multipart('mixed', [...body, ...beside]) : (body[0] ?? part(''));
 }

@@ -23,7 +23,7 @@ export interface MailDraft {
   text?: string | undefined;
   /** Left out if it is blank and there is `text`. */
   html?: string | undefined;
-  /** Further versions of the body, after `text` and `html`: an invitation, AMP. */
+  /** Further versions of the body. An invitation follows `html`, and AMP goes before it. */
   alternatives?: readonly Part[] | undefined;
   /** Parts or files. Attach a message with `embed`. */
   attachments?: readonly (Part | Blob)[] | undefined;

@@ -2,7 +2,7 @@ import { invalidArgument } from '../../mime/arguments.js';
 import { utf8Binary } from '../../mime/bytes/bytes.js';
 import { decodeHeaderBytes, unshiftHeader } from '../../mime/charsets/charsets.js';
 import { ignoreDefects } from '../../mime/defects.js';
-import { decodeWords, mapAroundWords } from '../../mime/headers/encoded-words.js';
+import { decodeBinaryWords, mapAroundWords } from '../../mime/headers/encoded-words.js';
 import type { MimeHeaders } from '../../mime/headers/headers.js';
 import { splitAddressList } from './address-list.js';
 import type { Address } from './mailboxes.js';
@@ -28,7 +28,7 @@ export function readAddresses(headers: MimeHeaders, lowerName: string): Address[
 /** Names are decoded last, so that they cannot add syntax. */
 function decodeAddresses(binary: string, charset: string | undefined): Address[] {
   const addresses = splitAddressList(safeToSplit(binary, charset));
-  const decodeName = (name: string): string => oneLine(decodeWords(name, charset, ignoreDefects));
+  const decodeName = (name: string): string => oneLine(decodeBinaryWords(name, charset, ignoreDefects));
   // A group's name is decoded once, however many members it has.
   let group = { written: '', decoded: '' };
   for (const mailbox of addresses) {

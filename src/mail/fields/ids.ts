@@ -1,6 +1,6 @@
 import { ignoreDefects } from '../../mime/defects.js';
 import { type AddressToken, visitTokens } from '../../mime/headers/address-tokens.js';
-import { decodeWords } from '../../mime/headers/encoded-words.js';
+import { decodeBinaryWords } from '../../mime/headers/encoded-words.js';
 import type { Field } from '../../mime/headers/fields.js';
 import type { MimeHeaders } from '../../mime/headers/headers.js';
 
@@ -9,6 +9,8 @@ const ENDS_AUTHOR = /^(?:of|on|at|dated)$/i;
 /** What follows an author's mailbox, and never an id. */
 const FOLLOWS_AUTHOR = /^(?:['’]s|wrote|writes)$/i;
 const PARTING_MARK = /^(?:[:;,]|-+>?)$/;
+/** A bracket and a quote that are both left open, with no id in them. */
+const SCRAP = /^<"[^@>]*$/;
 
 /** The message ids in every field of this lower-case name, without their brackets. */
 export function readIds(headers: MimeHeaders, lowerName: string): string[] {
@@ -22,7 +24,7 @@ export function readIds(headers: MimeHeaders, lowerName: string): string[] {
 
 /** RFC 2047 §5 forbids encoded words here, but libraries make them when they fold a long id. */
 function textOf({ raw, value }: Field, charset: string | undefined): string {
-  return raw === undefined ? value : decodeWords(value, charset, ignoreDefects);
+  return raw === undefined ? value : decodeBinaryWords(value, charset, ignoreDefects);
 }
 
 function parseIds(field: string, mayNameAuthor: boolean): string[] {
@@ -34,13 +36,20 @@ function parseIds(field: string, mayNameAuthor: boolean): string[] {
   return finder.end(mayNameAuthor);
 }
 
-/** Two quotes around an id are strays if one is inside a word or faces the wrong way, as in `O"Neil <id> of "3 May"`. */
+/**
+ * Two quotes around an id are strays if one is inside a word or faces the wrong way, as in `O"Neil <id> of "3 May"`.
+ * The word that a stray opens is a scrap of some other text, so even `"from` says nothing about the id after it.
+ */
 function withoutStrayQuotes(field: string): string {
-  return field.replace(/<[^<>]*>|\\.|"([^"]*)"/g, (whole, inside: string | undefined, at: number) => {
-    if (inside === undefined || !/<[^<>@]*@/.test(inside)) return whole;
-    const neighbours = field.charAt(at - 1) + field.charAt(at + whole.length);
-    return /\w/.test(neighbours) || /^\s|\s$/.test(inside) ? ` ${inside} ` : whole;
-  });
+  return field.replace(
+    /<[^<>]*>|\\.|"([^"]*)("(?:[a-z]+\s)?|$)/gi,
+    (whole, inside: string | undefined, closing: string, at: number) => {
+      if (inside === undefined || !/<[^<>@]*@/.test(inside)) return whole;
+      const neighbours = field.charAt(at - 1) + field.charAt(at + inside.length + 2);
+      const isStray = closing === '' || /\w/.test(neighbours) || /^\s|\s$/.test(inside);
+      return isStray ? ` ${inside.replace(/^[a-z]+\s/i, '')} ` : whole;
+    },
+  );
 }
 
 /** Picks ids out of the prose that old mailers put between them (RFC 5322 §4.5.4). */
@@ -70,7 +79,7 @@ class IdFinder {
     if (PARTING_MARK.test(raw)) {
       if (this.#afterFrom === 'name') this.#afterFrom = 'mark';
     } else if (kind === 'word' || kind === 'quoted') this.#afterFrom = 'name';
-    if (kind === 'angle') this.#addBrackets(text);
+    if (kind === 'angle') this.#addBrackets(SCRAP.test(raw) ? '' : text);
     else if (kind === 'word') this.#addProse(raw);
     // Stray quotes around or between ids. In a real quoted phrase, words come before any bracket.
     else if (kind === 'quoted' && /^[\s,]*</.test(text)) {

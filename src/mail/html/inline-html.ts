@@ -1,12 +1,15 @@
 import { encodeBase64, withinStringLimit } from '#platform';
 import { checkOptions, checkText, invalidArgument } from '../../mime/arguments.js';
+import { withoutBrackets } from '../../mime/headers/description.js';
 import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
+import { unescapeUri } from '../../mime/model/related/link-resolver.js';
 import { placeParts } from '../read/body-choice.js';
 import { pagesOf } from '../read/content.js';
 import { countLoading } from '../read/loading.js';
 import { TextBuilder } from '../read/long-text.js';
 import { checkMail, type Mail } from '../read/parse.js';
+import { declaredAsUtf8 } from './charset.js';
 import { escapeLink } from './escape.js';
 import { Resources } from './resources.js';
 
@@ -43,11 +46,20 @@ export async function inlineHtml(mail: Mail, options: InlineHtmlOptions = {}): P
     // Each link repeats its picture, so a small mail can ask for a huge result.
     budget.take(url.length);
     result.add(html.slice(copied, link.start));
-    result.add(escapeLink(url, link));
+    result.add(escapeLink(url.includes('#') ? url : url + fragmentOf(link.uri, resource), link));
     copied = link.end;
   }
   result.add(html.slice(copied));
-  return result.toString();
+  return declaredAsUtf8(result.toString());
+}
+
+/** A fragment names a place within a part (RFC 3986 §3.5). But a sender's id or filename may have a `#` of its own. */
+function fragmentOf(link: string, { contentId, filename }: Entity): string {
+  const hash = link.indexOf('#');
+  if (hash < 0) return '';
+  const whole = withoutBrackets(unescapeUri(link.replace(/^(?:cid:|\.\/)/i, ''))).toLowerCase();
+  const isName = [contentId, filename].some((name) => name && unescapeUri(name).toLowerCase() === whole);
+  return isName ? '' : link.slice(hash);
 }
 
 async function dataUrl(resource: Entity, budget: MemoryBudget): Promise<string> {

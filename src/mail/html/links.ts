@@ -1,7 +1,8 @@
+import { type Attribute, findAttributes, matchAt } from './markup.js';
+
 /** Where a link stands, which decides what a new one may hold. */
 export interface LinkPlace {
-  /** `style` is the content of a style element, where character references mean nothing. */
-  readonly within: 'quoted' | 'unquoted' | 'style';
+  readonly within: Attribute['within'];
   readonly syntax: 'url' | 'srcset' | 'css';
 }
 
@@ -14,15 +15,8 @@ export interface Link extends LinkPlace {
 
 /** Only these hold addresses. Outlook repeats a picture's `cid:` in `alt`, where it is text. */
 const URL_ATTRIBUTE = /^(?:(?:low|dyn)?src|(?:xlink:|o:)?href|background|poster|data)$/;
-/** Their content is not markup. */
-const RAW_TEXT = /^(?:style|script|textarea)$/;
 
 // No pattern here fails after a long match, so a page takes linear time whatever it holds.
-/** Outlook reads the markup in a conditional comment, so that is not passed over. */
-const OPENING = /<(?:!--(?!\[if)|([a-z][^\t\n\f\r />]*))/gi;
-const ATTRIBUTE_NAME = /[\t\n\f\r /]*([^\t\n\f\r />][^\t\n\f\r />=]*)?/y;
-const ATTRIBUTE_VALUE = /[\t\n\f\r ]*=[\t\n\f\r ]*(?:"([^"]*)|'([^']*)|([^\t\n\f\r >]*))/y;
-const COMMENT_END = /--!?>/g;
 const CSS_OPENING = /url\(\s*|@import\s*(?=["'])|image-set\(/gi;
 /** An address may be broken across lines. One that is never closed ends with its line, and hides no later one. */
 const CSS_ADDRESS = /"([^"()]*(?=")|[^"\n]*)"?|'([^'()]*(?=')|[^'\n]*)'?|([^"'()]*(?=\))|[^\s"')]*)/y;
@@ -43,49 +37,25 @@ const NAMED_REFERENCES: Partial<Record<string, string>> = {
 /** No part has a longer address, and a picture in a data: URL is not worth decoding. */
 const LONGEST_LINK = 65_536;
 
-/** The links in a page's attributes and CSS, in order. It follows HTML's tokenizer as far as that takes. */
+/** The links in a page's attributes and CSS, in order. */
 export function* findLinks(html: string): Generator<Link> {
-  for (let at = 0, tag; (tag = matchAt(OPENING, html, at));) {
-    const name = tag[1]?.toLowerCase();
-    if (name === undefined) {
-      at = matchAt(COMMENT_END, html, tag.index + 2)?.index ?? html.length;
-      continue;
-    }
-    at = yield* attributeLinks(html, tag.index + tag[0].length);
-    if (!RAW_TEXT.test(name)) continue;
-    const end = matchAt(new RegExp(`</${name}`, 'gi'), html, at)?.index ?? html.length;
-    if (name === 'style') yield* cssLinks(html.slice(at, end), at, 'style');
-    at = end;
+  for (const { element, name, value, start, within } of findAttributes(html)) {
+    if (name === 'style') yield* cssLinks(value, start, within);
+    else if (name === 'srcset') yield* srcsetLinks(value, start, within);
+    else if (URL_ATTRIBUTE.test(name) && element !== 'base') yield linkAt(value, start, within, 'url');
   }
 }
 
-/** The position is set for each match, since other pages are scanned while a generator waits. */
-function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
-  pattern.lastIndex = at;
-  return pattern.exec(text);
+/** What a page says that its links are relative to: the first base element that has an address. */
+export function findBase(html: string): string | undefined {
+  if (!/<base/i.test(html)) return undefined;
+  for (const { element, name, value, start, within } of findAttributes(html))
+    if (element === 'base' && name === 'href') return linkAt(value, start, within, 'url').uri;
+  return undefined;
 }
 
 function endAt(index: number, text: string): number {
   return index < 0 ? text.length : index;
-}
-
-/** Returns where the tag ends. */
-function* attributeLinks(html: string, start: number): Generator<Link, number> {
-  for (let at = start; ;) {
-    const [skipped = '', name] = matchAt(ATTRIBUTE_NAME, html, at) ?? [];
-    at += skipped.length;
-    if (name === undefined) return at;
-    const [assignment, double, single, bare] = matchAt(ATTRIBUTE_VALUE, html, at) ?? [];
-    if (assignment === undefined) continue;
-    const value = double ?? single ?? bare ?? '';
-    const offset = at + assignment.length - value.length;
-    const within = bare === undefined ? 'quoted' : 'unquoted';
-    const lowerName = name.toLowerCase();
-    if (URL_ATTRIBUTE.test(lowerName)) yield linkAt(value, offset, within, 'url');
-    else if (lowerName === 'style') yield* cssLinks(value, offset, within);
-    else if (lowerName === 'srcset') yield* srcsetLinks(value, offset, within);
-    at += assignment.length + (bare === undefined ? 1 : 0);
-  }
 }
 
 function* cssLinks(css: string, offset: number, within: Link['within']): Generator<Link> {

@@ -2,6 +2,7 @@ import { codingsOf, compressionNamed } from '../../mime/model/compression.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { isCompressed } from '../../mime/model/part-base.js';
 import { relatedRoot } from '../../mime/model/related/related.js';
+import { isKnownBinary } from './binary-parts.js';
 
 /** The two renderings of a message, as bits. */
 export const TEXT = 1;
@@ -14,6 +15,8 @@ export interface Placed {
   readonly shownIn: number;
   /** The nearest multipart/related around it. */
   readonly related: Entity | undefined;
+  /** The place of the multipart that it is in. */
+  readonly parent?: Placed;
 }
 
 /** These have one part for the reader, then parts for programs. */
@@ -36,7 +39,7 @@ export function placeParts(root: Entity): Placed[] {
     const share = shareOut(entity, shownIn, offers);
     const related = entity.mediaType === 'multipart/related' ? entity : visit.related;
     for (const child of entity.children.toReversed()) {
-      pending.push({ entity: child, shownIn: offers.get(child) ? share(child) : 0, related });
+      pending.push({ entity: child, shownIn: offers.get(child) ? share(child) : 0, related, parent: visit });
     }
   }
   return placed;
@@ -69,10 +72,9 @@ function findOffers(root: Entity): Map<Entity, number> {
 }
 
 function bodyCandidates(entity: Entity, parent: Entity | undefined): Entity[] {
-  const { kind, mediaType, disposition, children } = entity;
+  const { kind, mediaType, children } = entity;
   if (kind !== 'multipart' || mediaType === 'multipart/encrypted') return [];
-  // Some programs put a description there. On a whole multipart mail, that must not hide every word of it.
-  if (parent ? isAttachment(entity) : disposition === 'attachment') return [];
+  if (isSetAside(entity, !parent)) return [];
   if (FIRST_IS_BODY.test(mediaType)) return children.slice(0, 1);
   const main = mediaType === 'multipart/related' ? relatedRoot(entity) : undefined;
   // Some senders say related where they mean mixed: nothing could refer to a part that has no address.
@@ -84,15 +86,20 @@ export function hasAddress({ contentId, headers }: Entity): boolean {
 }
 
 /** RFC 2183 §2.8: a disposition that is not known counts as `attachment`. Stray marks make no new one. */
-function isAttachment({ disposition }: Entity): boolean {
+export function isAttachment({ disposition }: Entity): boolean {
   return disposition !== undefined && !/^['"]?inline(?![\w-])/.test(disposition);
+}
+
+/** QUIRK: some programs put a description in a whole mail's disposition. That must not hide every word of it. */
+export function isSetAside(multipart: Entity, isRoot: boolean): boolean {
+  return isRoot ? multipart.disposition === 'attachment' : isAttachment(multipart);
 }
 
 function leafOffer(leaf: Entity, parent: Entity | undefined, isFirstText: boolean): number {
   const { mediaType, filename } = leaf;
   if (mediaType !== 'text/html' && mediaType !== 'text/plain') return 0;
   if (isAttachment(leaf) || (filename && !mayBeNamed(leaf, parent, isFirstText))) return 0;
-  if (isStillCompressed(leaf)) return 0;
+  if (isStillCompressed(leaf) || isKnownBinary(leaf)) return 0;
   return mediaType === 'text/html' ? HTML : TEXT;
 }
 

@@ -3,6 +3,7 @@ import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { escapeText } from '../html/escape.js';
 import { isPage, type Page, Resources } from '../html/resources.js';
+import { findBinaryParts, isTextByDefault } from './binary-parts.js';
 import { HTML, type Placed, placeParts, TEXT } from './body-choice.js';
 import { unflow } from './flowed.js';
 import { loadText } from './loading.js';
@@ -23,7 +24,11 @@ interface MailBody extends Pick<MailContent, 'text' | 'html'> {
 }
 
 export async function readContent(root: Entity): Promise<MailContent> {
-  const places = placeParts(root);
+  let places = placeParts(root);
+  if (places.some(({ entity }) => isTextByDefault(entity))) {
+    await findBinaryParts(places.map(({ entity }) => entity).filter(isTextByDefault));
+    places = placeParts(root);
+  }
   const { text, html, pages } = await joinBody(places, root.head.budgetForCall());
   const others: Entity[] = [];
   for (const { entity, shownIn } of places)
@@ -56,6 +61,8 @@ async function joinBody(places: readonly Placed[], budget: MemoryBudget): Promis
   const text = new BodyText();
   const html = new BodyText();
   const pages: Page[] = [];
+  /** The pieces that are not blank. */
+  const worded: Placed[] = [];
   for (const place of places) {
     const { entity, shownIn } = place;
     if (shownIn === 0) continue;
@@ -63,11 +70,18 @@ async function joinBody(places: readonly Placed[], budget: MemoryBudget): Promis
       entity,
       entity.body.content.chunks ? entity.textSync() : await loadText(entity, budget),
     );
+    if (/\S/.test(piece)) worded.push(place);
     if (shownIn & TEXT) text.add(piece);
     if (isPage(place)) pages.push({ place, start: html.add(piece), length: piece.length });
     else if (shownIn & HTML) html.add(asHtml(piece, budget));
   }
-  return { text: text.join(), html: html.join(), pages };
+  return { text: isPageWithFooter(worded) ? undefined : text.join(), html: html.join(), pages };
+}
+
+/** Whether the author wrote only HTML, and all plain text was appended to that. It must not pass for the mail. */
+function isPageWithFooter(pieces: readonly Placed[]): boolean {
+  const plain = pieces.filter(({ shownIn }) => shownIn & TEXT);
+  return plain.length > 0 && plain[0] !== pieces[0] && plain.every(({ shownIn }) => shownIn & HTML);
 }
 
 /** A multipart with no parts is an attachment only if it has content, as when its boundary is wrong. */

@@ -10,7 +10,7 @@ import type { Address } from '../fields/mailboxes.js';
 import { oneLine } from '../fields/one-line.js';
 import { type MailContent, readContent } from './content.js';
 import { labelRawHeaders } from './raw-headers.js';
-import { unwrap } from './unwrap.js';
+import { asAttachment, unwrap } from './unwrap.js';
 
 /** A message as its reader sees it. Each leaf is in `text` or `html`, in `inline`, or in `attachments`. */
 export interface Mail {
@@ -41,8 +41,11 @@ export interface Mail {
   toJSON?(): object;
 }
 
+/** What `parseMail` gives. With `await using`, its `root` is disposed of at the end of the block. */
+export interface ParsedMail extends Mail, AsyncDisposable {}
+
 /** Reads a mail. Given an attached message, or a response whose body is one, it reads the mail within. */
-export async function parseMail(source: Source | Entity, options: ReadOptions = {}): Promise<Mail> {
+export async function parseMail(source: Source | Entity, options: ReadOptions = {}): Promise<ParsedMail> {
   checkOptions(options);
   const isOurs = !(source instanceof Entity);
   const outer = isOurs ? await parse(source, options) : source;
@@ -53,7 +56,9 @@ export async function parseMail(source: Source | Entity, options: ReadOptions = 
     root = await unwrap(outer, options);
     if (isOurs && isSecondRead()) await outer.dispose();
     await labelRawHeaders(root);
-    return view(root, await readContent(root));
+    const content = await readContent(root);
+    if (content.attachments[0] === root) content.attachments[0] = await asAttachment(root);
+    return view(root, content);
   } catch (error) {
     await Promise.allSettled([isOurs && outer.dispose(), isSecondRead() && root.dispose()]);
     throw error;
@@ -66,7 +71,7 @@ export function checkMail(caller: string, mail: Mail): void {
   throw invalidArgument(`${caller} takes a mail, as parseMail returns it.`);
 }
 
-function view(root: Entity, { text, html, attachments, inline }: MailContent): Mail {
+function view(root: Entity, { text, html, attachments, inline }: MailContent): ParsedMail {
   const { headers } = root;
   const subject = headers.getDecoded('subject');
   const mail = {
@@ -87,7 +92,13 @@ function view(root: Entity, { text, html, attachments, inline }: MailContent): M
     inline,
   };
   // Not enumerable, so that a mail still spreads and compares as plain data.
-  return Object.defineProperty(mail, 'toJSON', { value: toJSON, writable: true, configurable: true });
+  Object.defineProperty(mail, 'toJSON', { value: toJSON, writable: true, configurable: true });
+  Object.defineProperty(mail, Symbol.asyncDispose, { value: dispose, writable: true, configurable: true });
+  return mail as ParsedMail;
+}
+
+function dispose(this: Mail): Promise<void> {
+  return this.root.dispose();
 }
 
 function toJSON(this: Mail): object {

@@ -1,9 +1,9 @@
-import type { Entity } from '../../mime/model/entity.js';
+import { hasMailFields, withoutMailFields } from '../../mime/model/editing/message-fields.js';
+import { Entity } from '../../mime/model/entity.js';
 import { startOf } from '../../mime/model/glance.js';
 import type { ReadOptions } from '../../mime/read/options.js';
 import { parse } from '../../mime/read/tree/parse.js';
 
-const MAIL_FIELDS = ['from', 'to', 'subject', 'message-id'];
 /** The registered types of a message or of its headers, and the mixtures of them that servers write. */
 const MESSAGE_TYPE = /^(?:message|text)\/(?:rfc822|global)(?:-headers?)?$/;
 /** UTF-16's byte order mark; or a field or an mbox line, after any blank lines and Apple Mail's byte count. */
@@ -14,8 +14,19 @@ export function isMessageType({ mediaType }: Entity): boolean {
   return MESSAGE_TYPE.test(mediaType);
 }
 
-export function hasMailFields({ headers }: Pick<Entity, 'headers'>): boolean {
-  return MAIL_FIELDS.some((name) => headers.has(name));
+/**
+ * The root of a mail that consists of one file, as an attachment. A file that may be a mail becomes an entity of its own,
+ * without the carrier's fields: with them, opening it would give the carrier again.
+ */
+export async function asAttachment(root: Entity): Promise<Entity> {
+  const { kind, head, body, children } = root;
+  if (kind === 'multipart' || !(head.wasMessage || hasMailFields(root))) return root;
+  const mayBeMail = kind === 'message' || isMessageType(root) || (await startsAsMessage(root));
+  return mayBeMail ? new Entity(kind, withoutMailFields(head), body, children) : root;
+}
+
+async function startsAsMessage(file: Entity): Promise<boolean> {
+  return file.body.content.replayable && MESSAGE_START.test(await startOf(file, SNIFFED_BYTES));
 }
 
 /** An entity with no mail fields of its own may be only the wrapper of a message. A leaf's content is read afresh. */
@@ -38,7 +49,7 @@ async function parseIfMail(file: Entity, options: ReadOptions): Promise<Entity> 
   // A stream that can be read once has nothing to spare for a look.
   if (!file.body.content.replayable)
     return file.mediaType.startsWith('text/') ? file : parseContent(file, options);
-  if (!MESSAGE_START.test(await startOf(file, SNIFFED_BYTES))) return file;
+  if (!(await startsAsMessage(file))) return file;
   const inner = await parseContent(file, options);
   if (hasMailFields(inner)) return inner;
   await inner.dispose();

@@ -8,6 +8,7 @@ import { checkMail, type Mail } from '../read/parse.js';
 import { FIELD_BYTES, readReportFields, type ReportField, withoutInnerBase64 } from './field-lines.js';
 import { groupByRecipient } from './recipients.js';
 import { returnedHeaders } from './returned-headers.js';
+import { isFromPerson } from './sender.js';
 import { actionIn, addressIn, diagnosticIn, dispositionIn, statusIn } from './values.js';
 
 /** A delivery report (RFC 3464, RFC 6533), a read receipt (RFC 8098) or an abuse report (RFC 5965). */
@@ -37,15 +38,17 @@ const REPORT_TYPE = /^(?:global-)?(delivery-status|disposition-notification|feed
 /** A line that only a status part has. */
 const STATUS_LINE = /^(?:reporting-(?:mta|ua)|(?:final|original)-recipient|feedback-type):/im;
 
-/** The report that a mail is, or undefined for other mail. A report that is attached as a message is other mail. */
+/** The report that a mail is, or undefined for other mail. A report that a person passes on is other mail. */
 export async function readReport(mail: Mail): Promise<Report | undefined> {
   checkMail('readReport', mail);
   const budget = mail.root.head.budgetForCall();
-  const { parts, declared } = survey(mail.root);
+  const { parts, hasReport, declared } = survey(mail.root);
   const found =
     (await labelledStatus(parts, budget)) ?? (declared && (await unlabelledStatus(parts, declared, budget)));
   if (!found) return undefined;
   const { type, part, texts } = found;
+  // QUIRK: some servers send a report as multipart/mixed, and Outlook forwards one so.
+  if (!hasReport && isFromPerson(mail, type === 'delivery-status')) return undefined;
   const fields = texts.flatMap((text) =>
     readReportFields(withoutInnerBase64(utf8Binary(withLf(text))), () => budget.take(FIELD_BYTES)),
   );
@@ -67,18 +70,25 @@ function reportType(name: string | undefined): Report['type'] | undefined {
   return REPORT_TYPE.exec(name?.toLowerCase() ?? '')?.[1] as Report['type'] | undefined;
 }
 
-/** The mail's own parts in order, at any depth, and the type that the first multipart/report declares. */
-function survey(root: Entity): { parts: Entity[]; declared: Report['type'] | undefined } {
+interface Survey {
+  /** The mail's own parts in order, at any depth. */
+  readonly parts: Entity[];
+  /** Whether it has a multipart/report, and the first type that one declares. */
+  readonly hasReport: boolean;
+  readonly declared: Report['type'] | undefined;
+}
+
+function survey(root: Entity): Survey {
   const parts: Entity[] = [];
-  let declared: Report['type'] | undefined;
+  const declared: (Report['type'] | undefined)[] = [];
   const pending = [root];
   for (let entity = pending.pop(); entity; entity = pending.pop()) {
     const { kind, mediaType, parameters, children } = entity;
-    if (mediaType === 'multipart/report') declared ??= reportType(parameters.get('report-type'));
+    if (mediaType === 'multipart/report') declared.push(reportType(parameters.get('report-type')));
     if (kind !== 'multipart' || children.length === 0) parts.push(entity);
     else for (const child of children.toReversed()) pending.push(child);
   }
-  return { parts, declared };
+  return { parts, hasReport: declared.length > 0, declared: declared.find(Boolean) };
 }
 
 /** Some servers give each recipient a status part, or their prose the same type, so all of one type are read. */
@@ -127,7 +137,7 @@ function deliveryStatus(all: ReportField[]): Pick<Report, 'fields' | 'recipients
     fields: headersOf(message, undefined),
     recipients: recipients.map((own) => {
       const fields = headersOf(own, undefined);
-      return recipientOf(fields, actionIn(fields.get('action')), fields.get('diagnostic-code'));
+      return recipientOf(fields, actionIn(fields.get('action')), diagnosticIn(fields.get('diagnostic-code')));
     }),
   };
 }
@@ -139,6 +149,7 @@ function oneBlock(type: Report['type'], all: ReportField[]): Pick<Report, 'field
     const recipient = recipientOf(
       fields,
       dispositionIn(fields.get('disposition')),
+      // Unlike a Diagnostic-Code, these are free text with no type before it.
       fields.get('error') ?? fields.get('failure'),
     );
     return { fields, recipients: recipient.address === '' ? [] : [recipient] };
@@ -155,15 +166,14 @@ function oneBlock(type: Report['type'], all: ReportField[]): Pick<Report, 'field
 function recipientOf(
   fields: MimeHeaders,
   action: string | undefined,
-  reason: string | undefined,
+  diagnostic: string | undefined,
 ): ReportRecipient {
   const status = statusIn(fields.get('status'));
-  const diagnostic = diagnosticIn(reason);
   return {
     address: addressIn(fields.get('final-recipient')) || addressIn(fields.get('original-recipient')),
     ...(action !== undefined && { action }),
     ...(status !== undefined && { status }),
-    ...(diagnostic !== undefined && { diagnostic }),
+    ...(diagnostic && { diagnostic }),
     fields,
   };
 }

@@ -1,10 +1,11 @@
 import { splitFields } from '../../mime/headers/fields.js';
 import { headersOf, type MimeHeaders } from '../../mime/headers/headers.js';
 import type { MemoryBudget } from '../../mime/model/budget.js';
+import { hasMailFields } from '../../mime/model/editing/message-fields.js';
 import type { Entity } from '../../mime/model/entity.js';
 import { startOf } from '../../mime/model/glance.js';
 import { selectFields } from '../fields/select.js';
-import { hasMailFields, isMessageType } from '../read/unwrap.js';
+import { isMessageType } from '../read/unwrap.js';
 import { FIELD_BYTES } from './field-lines.js';
 
 /** As for any header block, by default. */

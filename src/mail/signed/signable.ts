@@ -19,7 +19,7 @@ export function isContentField(name: string): boolean {
  * A copy of a tree that reaches its receiver unaltered, without the fields of the mail itself. Every leaf is
  * encoded afresh, since RFC 1847 §2.1 allows only 7-bit content.
  */
-export async function signable(entity: Entity, depth = 0): Promise<Entity> {
+export async function signable(entity: Entity, parent?: Entity, depth = 0): Promise<Entity> {
   if (depth > DEEPEST) throw invalidArgument(`The tree is over ${DEEPEST} levels deep, or contains itself.`);
   const { kind, mediaType, parameters, children, body } = entity;
   const headers = selectFields(
@@ -30,18 +30,28 @@ export async function signable(entity: Entity, depth = 0): Promise<Entity> {
   const [message] = children;
   if (kind === 'message' && message) return embed(message, { headers, contentType: mediaType });
   if (kind === 'leaf') {
-    // By default a name would make an attachment of the copy, even where it is the body.
-    const disposition =
-      entity.filename !== undefined && entity.disposition === undefined ? 'inline' : undefined;
-    return part(entity, { headers, disposition, transferEncoding: await encodingOf(entity) });
+    return part(entity, {
+      headers,
+      disposition: newDisposition(entity, parent),
+      transferEncoding: await encodingOf(entity),
+    });
   }
   const copies: Entity[] = [];
   // What is signed already must stay as it is.
   for (const child of children)
-    copies.push(mediaType === 'multipart/signed' ? child : await signable(child, depth + 1));
+    copies.push(mediaType === 'multipart/signed' ? child : await signable(child, entity, depth + 1));
   const others = Object.fromEntries([...parameters].filter(([name]) => name !== 'boundary'));
   const copy = multipart(mediaType.slice('multipart/'.length), copies, { headers, parameters: others });
   return body.asyncChildren ? new Entity(kind, copy.head, body, copies) : copy;
+}
+
+/** Undefined where the copy keeps the leaf's own. */
+function newDisposition({ disposition, filename }: Entity, parent: Entity | undefined): string | undefined {
+  // Outside a form, a form's disposition means nothing to a mail program.
+  if (disposition === 'form-data' && parent?.mediaType !== 'multipart/form-data')
+    return filename === undefined ? 'inline' : 'attachment';
+  // By default a name would make an attachment of the copy, even where it is the body.
+  return filename !== undefined && disposition === undefined ? 'inline' : undefined;
 }
 
 /** Undefined where the serializer's own choice will do. It writes a stream in base64. */

@@ -50,7 +50,7 @@ export async function signed(content: Entity, options: SignOptions): Promise<Ent
   const root = multipart('signed', [sealed, signature], { parameters });
   const own = selectFields(content.headers, (name) => !isContentField(name) && !/^mime-version$/i.test(name));
   // A sender's field can have a name that would not pass for the start of a message, so ours comes first.
-  root.headers.prepend(headersOf([newField('MIME-Version', '1.0'), ...own.fields], own.charset));
+  root.headers.putFirst(headersOf([newField('MIME-Version', '1.0'), ...own.fields], own.charset));
   return root;
 }
 

@@ -1,11 +1,10 @@
 import { checkText } from '../arguments.js';
-import type { Description } from '../headers/description.js';
 import { withField } from '../headers/fields.js';
 import { dispositionField } from '../headers/parameter-field.js';
 import { BuiltHead } from '../model/built-head.js';
-import type { Dialect } from '../model/dialect.js';
+import { CopiedHead } from '../model/editing/copied-head.js';
 import { Entity } from '../model/entity.js';
-import type { Head, TextRules } from '../model/head.js';
+import type { Head } from '../model/head.js';
 import { isTextType } from '../write/fit/charset.js';
 
 /** The same content and headers as a form's part of this name. `entity` itself is left as it is. */
@@ -30,38 +29,5 @@ function renamed(head: Head, name: string, filename: string | undefined): Head {
   const { asBuilt } = head;
   if (asBuilt)
     return new BuiltHead(description, asBuilt.impliesType, asBuilt.namesEncoding, asBuilt.spellings);
-  const copy = new RenamedHead(description, head);
-  copy.headers.fields = withField(head.headers.fields, dispositionField('form-data', name, filename));
-  return copy;
-}
-
-/** A head with fields of its own, which still answers for the place that its content was read in. */
-class RenamedHead extends BuiltHead {
-  readonly #origin: Head;
-
-  constructor(description: Description, origin: Head) {
-    super(description);
-    this.#origin = origin;
-  }
-
-  override get dialect(): Dialect | undefined {
-    return this.#origin.dialect;
-  }
-
-  override get label(): string | undefined {
-    return this.description.label ?? this.#origin.label;
-  }
-
-  override get lineEnd(): string | undefined {
-    return this.#origin.lineEnd;
-  }
-
-  override get headerCharset(): string | undefined {
-    return this.#origin.headers.charset;
-  }
-
-  override get textRules(): TextRules {
-    const isRelabelled = this.label !== this.#origin.label;
-    return isRelabelled || !this.dialect ? super.textRules : this.#origin.textRules;
-  }
+  return new CopiedHead(head, withField(head.headers.fields, dispositionField('form-data', name, filename)));
 }

@@ -1,5 +1,6 @@
 import { checkText, invalidArgument } from '../arguments.js';
 import { quote } from '../errors.js';
+import { isCallers } from '../headers/fields.js';
 import type { MimeHeaders } from '../headers/headers.js';
 import { checkToken } from '../headers/parameter-encoder.js';
 import {
@@ -46,14 +47,14 @@ function typeAmong(headers: MimeHeaders, mediaType: string): ParameterValue | un
   const [field] = headers.fieldsNamed('content-type');
   if (!field) return undefined;
   const given = partsOf(field, headers.charset);
-  const isCallers = field.raw === undefined && !(field instanceof ParameterField);
+  const isChosen = isCallers(field) && !(field instanceof ParameterField);
   if (given.leading !== mediaType) {
-    if (!isCallers || !given.leading.startsWith('multipart/')) return undefined;
+    if (!isChosen || !given.leading.startsWith('multipart/')) return undefined;
     throw invalidArgument(
       `The headers say ${quote(given.leading)}, but this is ${mediaType}. Leave out their Content-Type, or make the two agree.`,
     );
   }
-  if (isCallers) return given;
+  if (isChosen) return given;
   // Another entity's boundary was chosen for that entity's content.
   const parameters = writableParameters(mediaType, given.parameters);
   parameters.delete('boundary');

@@ -2,6 +2,7 @@ import { mediaTypeOfExtension } from '#platform';
 import { checkOptions, checkText } from '../arguments.js';
 import { requireCharset, UTF_8 } from '../charsets/charsets.js';
 import { NO_PARAMETERS } from '../headers/description.js';
+import { isCallers } from '../headers/fields.js';
 import { MimeHeaders } from '../headers/headers.js';
 import type { BuiltHead } from '../model/built-head.js';
 import { Entity } from '../model/entity.js';
@@ -72,7 +73,9 @@ function headWithoutFilename(
 /** Whether these headers were read from a part of a form, and still have the type that its sender wrote. */
 function hasUploadsType(headers: MimeHeaders): boolean {
   const [type] = headers.fieldsNamed('content-type');
-  return type?.raw !== undefined && /^form-data\b/i.test(headers.get('content-disposition') ?? '');
+  return (
+    type !== undefined && !isCallers(type) && /^form-data\b/i.test(headers.get('content-disposition') ?? '')
+  );
 }
 
 function typeByName(filename: string | undefined): ContentType | undefined {

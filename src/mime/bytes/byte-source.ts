@@ -12,6 +12,8 @@ export interface ByteSource {
   /** All of it, if it is in memory. */
   readonly chunks: readonly Uint8Array[] | undefined;
   readonly isStored?: boolean;
+  /** Of transfer-encoded content in a store: its size once it is decoded, which was counted on the way there. */
+  readonly decodedSize?: number | undefined;
   /** What holds it, if a store does. Throws once that has been disposed of. */
   readonly stored?: StoredContent | undefined;
   open(): AsyncIterable<Uint8Array>;

@@ -2,7 +2,7 @@ import { utf8Binary } from '../bytes/bytes.js';
 import { coversEightBit, decodeHeaderBytes, unshiftHeader, UTF_8 } from '../charsets/charsets.js';
 import { type DefectCode, ignoreDefects, type ReportDefect } from '../defects.js';
 import { readTransferEncoding } from '../transfer/encodings.js';
-import { decodeWords } from './encoded-words.js';
+import { decodeBinaryWords, mapAroundWords } from './encoded-words.js';
 import { binaryValue, type Field, isNamed, trimBlanks } from './fields.js';
 import { type ScannedValue, scanParameters } from './parameter-scanner.js';
 import { decodeParameters } from './parameters.js';
@@ -187,21 +187,30 @@ function scanValue(binary: string, report: ReportDefect, allowsEmpty?: boolean):
   if (!binary.startsWith('=?')) return scanParameters(binary, report, allowsEmpty);
   // Some mailers encode the whole value as if it were a subject.
   report('invalid-encoded-word');
-  return scanParameters(utf8Binary(decodeWords(binary, undefined, report)), report);
+  return scanParameters(utf8Binary(decodeBinaryWords(binary, undefined, report)), report);
 }
 
 /**
- * RFC 2047 §5 forbids encoded words here, but some libraries fold a long id by encoding it, brackets and all.
- * Within its brackets, an id may hold such characters itself.
+ * RFC 2047 §5 forbids encoded words here, but some libraries fold a long id by encoding it, with or without its brackets.
  */
 function readContentId(field: Field, charset: string | undefined, around: FieldContext): string {
   const binary = binaryValue(field);
   const plain = decodeHeaderBytes(binary, charset);
-  if (field.raw === undefined || !binary.includes('=?') || /^[^<=]*<[^>]*>/.test(binary))
+  if (field.raw === undefined || !binary.includes('=?')) return withoutBrackets(plain);
+  const decoded = decodeBinaryWords(binary, charset, ignoreDefects);
+  if (/^[^<=]*<[^>]*>/.test(binary) && !isEncodedId(withoutBrackets(plain), decoded))
     return withoutBrackets(plain);
-  const decoded = decodeWords(binary, charset, ignoreDefects);
   if (decoded !== plain) around.report('invalid-encoded-word', field.offset);
   return withoutBrackets(decoded);
+}
+
+/**
+ * Within its brackets, an id may look like an encoded word by chance. It is encoded if it is nothing but such words,
+ * and is folded, or hides its at sign or a letter outside ASCII in them.
+ */
+function isEncodedId(written: string, decoded: string): boolean {
+  const words = mapAroundWords(written, () => '');
+  return words === written.replace(/[ \t]/g, '') && (words !== written || /@|[^ -~]/.test(decoded));
 }
 
 /** The id within `<` and `>`, or all of it where a sender left them out. */

@@ -1,9 +1,11 @@
 import { fromBinary } from '#platform';
-import { binaryOf, EQUALS, unescapeHex } from '../bytes/bytes.js';
+import { invalidArgument } from '../arguments.js';
+import { binaryOf, EQUALS, unescapeHex, utf8Binary } from '../bytes/bytes.js';
 import { decodeHeaderBytes, decodeHeaderText, resolveCharset } from '../charsets/charsets.js';
-import type { ReportDefect } from '../defects.js';
+import { ignoreDefects, type ReportDefect } from '../defects.js';
 import { Base64Decoder } from '../transfer/base64-decoder.js';
 import { codeAll } from '../transfer/encodings.js';
+import { unfold } from './fields.js';
 
 /**
  * RFC 2047 §2, but the text may hold blanks, 8-bit bytes and question marks, even one before an escape.
@@ -22,11 +24,21 @@ interface Run {
   readonly stretches: { isQ: boolean; payloads: string[] }[];
 }
 
+/** A header's value from elsewhere, such as a webhook's subject: unfolded, and with its RFC 2047 encoded words decoded. */
+export function decodeWords(text: string): string {
+  if (typeof text !== 'string') throw invalidArgument('decodeWords takes the value of a field, as a string.');
+  return decodeBinaryWords(utf8Binary(unfold(text)), undefined, ignoreDefects);
+}
+
 /**
  * A header's bytes, held in a binary string, as text. Adjacent words of one charset are joined as bytes
  * first, since senders split characters between them. `fallback` is for bytes that have no usable label.
  */
-export function decodeWords(binary: string, fallback: string | undefined, report: ReportDefect): string {
+export function decodeBinaryWords(
+  binary: string,
+  fallback: string | undefined,
+  report: ReportDefect,
+): string {
   if (!binary.includes('=?')) return decodeHeaderBytes(binary, fallback);
   let text = '';
   let end = 0;

@@ -3,10 +3,12 @@ import { CR, isBlank, LF, SPACE, utf8Binary } from '../bytes/bytes.js';
 /** One header field, or, with an empty name, a line that is none. */
 export interface Field {
   readonly name: string;
-  /** Unfolded and trimmed: a binary string if the field was read, else the caller's own text. */
+  /** Unfolded and trimmed: a binary string if the field has `raw` bytes, else the caller's own text. */
   readonly value: string;
-  /** The bytes to write back, line ends included. Undefined for a field that a caller set. */
+  /** The bytes to write back, line ends included. Undefined for a caller's plain text. */
   readonly raw: string | undefined;
+  /** Whether a caller gave those bytes, which are then written as they are in any place. */
+  readonly isGivenRaw?: boolean;
   /** Where it was read, from the start of its block. */
   readonly offset?: number;
   /** A default that a form leaves unsaid. */
@@ -54,8 +56,8 @@ class ReadField implements Field {
   }
 }
 
-function unfold(value: string): string {
-  return value.includes('\n') ? value.replace(/\r?\n/g, '') : value;
+export function unfold(value: string): string {
+  return value.includes('\n') ? value.replace(/\r?\n(?=[ \t])/g, '') : value;
 }
 
 /**
@@ -117,6 +119,11 @@ export function trimBlanks(text: string): string {
 /** `lowerName` is in lower case. */
 export function isNamed(field: Field, lowerName: string): boolean {
   return field.name.length === lowerName.length && field.name.toLowerCase() === lowerName;
+}
+
+/** Whether a field was set or built, and not read. */
+export function isCallers({ raw, isGivenRaw }: Field): boolean {
+  return raw === undefined || isGivenRaw === true;
 }
 
 /** A field's value as a binary string, whether it was read or set. */

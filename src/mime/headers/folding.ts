@@ -4,7 +4,8 @@ import { ignoreDefects } from '../defects.js';
 import { MimeError, quote } from '../errors.js';
 import { LONGEST_LINE } from '../transfer/codec.js';
 import { encodeAddresses } from './address-encoder.js';
-import { decodeWords } from './encoded-words.js';
+import { decodeBinaryWords } from './encoded-words.js';
+import { trimBlanks } from './fields.js';
 import { encodeWords, isPlainText, replaceEach } from './word-encoder.js';
 
 /** RFC 5322 §2.1.1, and RFC 2047 §2 for a line that holds an encoded word. */
@@ -61,7 +62,7 @@ export function reencodeField(
   charset: string | undefined,
   style: LineStyle,
 ): string {
-  const decode = (value: string): string => decodeWords(value, charset, ignoreDefects);
+  const decode = (value: string): string => decodeBinaryWords(value, charset, ignoreDefects);
   if (LOCATION_FIELD.test(name)) return encodeField(name, decode(binary), style);
   let text = decodeHeaderBytes(binary, charset);
   const isAddress = ADDRESS_FIELD.test(name);
@@ -79,10 +80,18 @@ export function reencodeField(
   return foldField(name, staysPlain ? pieces : encodeWords(decode(binary), UTF_8, wordLength(name)), style);
 }
 
+/** A whole field that a caller gave raw. A line that is too long for a mail is folded, which changes no value. */
+export function writeRawField(name: string, lines: readonly string[], style: LineStyle): string {
+  const isTooLong = style.dialect.foldsHeaders && lines.some((line) => line.length > LONGEST_LINE);
+  if (!isTooLong) return lines.join(style.lineEnd) + style.lineEnd;
+  return foldField(name, trimBlanks(lines.join('').slice(name.length + 1)).split(FOLDING_PLACE), style);
+}
+
 const wordLength = (name: string): number => Math.max(WORD_LINE_LENGTH - name.length - 2, 40);
 
 /** A line folds before a blank that has text on both sides. */
-const split = (value: string): string[] => utf8Binary(value).split(/(?<=[^ \t]) /);
+const FOLDING_PLACE = /(?<=[^ \t]) /;
+const split = (value: string): string[] => utf8Binary(value).split(FOLDING_PLACE);
 
 const fits = (name: string, pieces: readonly string[], { dialect }: LineStyle): boolean =>
   !dialect.foldsHeaders || pieces.every((piece) => name.length + 2 + piece.length <= LONGEST_LINE);

@@ -1,9 +1,10 @@
+import { checkOptions, invalidArgument } from '../arguments.js';
 import { utf8Binary } from '../bytes/bytes.js';
 import { decodeHeaderBytes } from '../charsets/charsets.js';
 import { ignoreDefects } from '../defects.js';
 import { INSPECT, MimeError, quote } from '../errors.js';
-import { decodeWords } from './encoded-words.js';
-import { type Field, isNamed, trimBlanks, withField } from './fields.js';
+import { decodeBinaryWords } from './encoded-words.js';
+import { type Field, isNamed, trimBlanks, unfold, withField } from './fields.js';
 
 /**
  * Headers in any usual shape: `Headers`, `MimeHeaders`, a `Map`, pairs, or an object such as Node's or axios's.
@@ -32,15 +33,45 @@ function notHeaders(): MimeError {
   return new MimeError('invalid-argument', 'Headers must be an object, a Headers or a list of pairs.');
 }
 
+/** Options of `set`, `append` and `prepend`. */
+export interface FieldOptions {
+  /** The value is written as it is given. It may hold encoded words and folds. Default false: it is plain text. */
+  raw?: boolean | undefined;
+}
+
+/** A fold is a line end before a blank. Text must follow, since some readers end the header at a line of blanks. */
+const NO_FOLD = /\0|\r(?!\n)|\n(?![ \t]+[^ \t\r\n])/;
+
 /** A field with a caller's text, refused if it could end its line or pass for a delimiter. */
-export function newField(name: string, value: string): Field {
+export function newField(name: string, value: string, options?: FieldOptions): Field {
   if (typeof name !== 'string' || !/^(?!--)[!-9;-~]+$/.test(name)) {
     throw new MimeError('invalid-header', `${quote(name)} is not a valid header name.`);
   }
+  if (options !== undefined && isRaw(options)) return rawField(name, value);
   if (typeof value !== 'string' || /[\r\n\0]/.test(value)) {
     throw new MimeError('invalid-header', `The value of ${name} must be a string without CR, LF or NUL.`);
   }
   return { name, value: trimBlanks(value), raw: undefined };
+}
+
+function isRaw(options: FieldOptions): boolean {
+  checkOptions(options);
+  const { raw = false } = options;
+  if (typeof raw !== 'boolean') throw invalidArgument('The option raw must be a boolean.');
+  return raw;
+}
+
+function rawField(name: string, value: string): Field {
+  if (typeof value !== 'string' || NO_FOLD.test(value)) {
+    throw new MimeError(
+      'invalid-header',
+      `The raw value of ${name} must be a string without NUL, in which a blank and more text follow each line end.`,
+    );
+  }
+  const binary = utf8Binary(value);
+  // A value that was cut from a line at its colon has its own blank.
+  const gap = /^[ \t\r\n]/.test(binary) ? '' : ' ';
+  return { name, value: unfold(trimBlanks(binary)), raw: `${name}:${gap}${binary}\r\n`, isGivenRaw: true };
 }
 
 /** A caller's name as `isNamed` takes it. Names that were read are binary strings. */
@@ -108,7 +139,9 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   /** The first value of this name, with its RFC 2047 encoded words decoded. */
   getDecoded(name: string): string | undefined {
     const field = this.#first(name);
-    return field?.raw === undefined ? field?.value : decodeWords(field.value, this.charset, ignoreDefects);
+    return field?.raw === undefined
+      ? field?.value
+      : decodeBinaryWords(field.value, this.charset, ignoreDefects);
   }
 
   /** Whether there is a field of this name. */
@@ -116,14 +149,19 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
     return this.#first(name) !== undefined;
   }
 
-  /** Replaces the first field of this name and removes the rest. `value` is plain text: writing encodes it. */
-  set(name: string, value: string): void {
-    this.fields = withField(this.fields, newField(name, value));
+  /** Replaces the first field of this name and removes the rest. Unless `value` is `raw`, writing encodes it. */
+  set(name: string, value: string, options?: FieldOptions): void {
+    this.fields = withField(this.fields, newField(name, value, options));
   }
 
-  /** Adds a field at the end. `value` is plain text: writing encodes it. */
-  append(name: string, value: string): void {
-    const field = newField(name, value);
+  /** Adds a field at the top, as a relay does with Received. Unless `value` is `raw`, writing encodes it. */
+  prepend(name: string, value: string, options?: FieldOptions): void {
+    this.fields = [newField(name, value, options), ...this.list];
+  }
+
+  /** Adds a field at the end. Unless `value` is `raw`, writing encodes it. */
+  append(name: string, value: string, options?: FieldOptions): void {
+    const field = newField(name, value, options);
     if (this.#isShared) this.list = [...this.list];
     this.#isShared = false;
     this.list.push(field);
@@ -134,6 +172,17 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   delete(name: string): void {
     const lowerName = lookUpName(name);
     if (this.has(name)) this.fields = this.fields.filter((field) => !isNamed(field, lowerName));
+  }
+
+  /** Each field as it stands, folds included, without its last line end. Plain text that was set is not encoded yet. */
+  lines(): string[] {
+    return this.list.flatMap((field) => {
+      if (field.name === '') return [];
+      const { name, raw } = field;
+      return raw
+        ? decodeHeaderBytes(raw.replace(/\r?\n$/, ''), this.charset)
+        : `${name}: ${this.#text(field)}`;
+    });
   }
 
   /** Each field in order, with its name as it was written and its value unfolded. */
@@ -149,7 +198,7 @@ export class MimeHeaders implements Iterable<[name: string, value: string]> {
   }
 
   /** @internal Puts the fields of `others` first. Those that were read keep their bytes, and their charset. */
-  prepend(others: MimeHeaders): void {
+  putFirst(others: MimeHeaders): void {
     this.fields = [...others.fields, ...this.fields];
     this.charset = others.charset;
   }

@@ -1,7 +1,7 @@
 import { isAscii, percentDecode } from '../bytes/bytes.js';
 import { decodeFormBytes, decodeHeaderText, resolveCharset } from '../charsets/charsets.js';
 import { ignoreDefects, type ReportDefect } from '../defects.js';
-import { decodeWords } from './encoded-words.js';
+import { decodeBinaryWords } from './encoded-words.js';
 import type { ScannedValue } from './parameter-scanner.js';
 
 export interface ParameterRules {
@@ -94,7 +94,7 @@ function decodeParameter(name: string, forms: Forms, rules: ParameterRules): str
 
 function decodePlain(binary: string, { escapesNames, charset, report }: ParameterRules): string {
   const isRaw = escapesNames && !binary.includes('=?');
-  return isRaw ? decodeFormBytes(binary, charset) : decodeWords(binary, charset, report);
+  return isRaw ? decodeFormBytes(binary, charset) : decodeBinaryWords(binary, charset, report);
 }
 
 function unescapeForm(binary: string): string {
@@ -136,7 +136,7 @@ function decodeSections(
   const { binary, label } = joinSections(sections, sections.size > 1 ? rules.report : report);
   const text =
     label === undefined
-      ? decodeWords(binary, rules.charset, rules.report)
+      ? decodeBinaryWords(binary, rules.charset, rules.report)
       : decodeHeaderText(binary, label === '' ? undefined : label, rules.charset, report);
   return { text, sound: text !== '' && sound };
 }

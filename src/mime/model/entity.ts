@@ -1,17 +1,17 @@
+import { invalidArgument } from '../arguments.js';
 import { asChunks, type ByteSource, collect } from '../bytes/byte-source.js';
-import { type Bytes, concat, ownedCopy, slices } from '../bytes/bytes.js';
-import { ignoreDefects } from '../defects.js';
+import { type Bytes, concat, ownedCopy } from '../bytes/bytes.js';
 import { INSPECT, MimeError } from '../errors.js';
 import type { Codec } from '../transfer/codec.js';
-import { codeAll, codeAllOwned, codeStream, createDecoder, needsDecoding } from '../transfer/encodings.js';
+import { codeAll, codeAllOwned, codeStream, needsDecoding } from '../transfer/encodings.js';
+import { SizeCounter } from '../transfer/size-counter.js';
 import type { Body } from './body.js';
+import { hasMailFields, withMailFields } from './editing/message-fields.js';
+import { headAndBodyOf, locate } from './editing/replacing.js';
 import type { Head } from './head.js';
 import { disposeOf } from './parsed/parsed-body.js';
 import { PartBase, summarize, textOf } from './part-base.js';
 import type { Part } from './part.js';
-
-/** Decoded at a time where the output is only counted. */
-const MEASURED_BYTES = 256 * 1024;
 
 /** A node of a MIME tree, from `parse` or a builder. It can be read any number of times. */
 export class Entity extends PartBase implements Part, AsyncDisposable {
@@ -30,16 +30,14 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
     this.children = children;
   }
 
-  /**
-   * The length of what `bytes` gives. Undefined where measuring would need I/O: for a stream of no declared
-   * size, and for transfer-encoded content in a store.
-   */
+  /** The length of what `bytes` gives. Undefined where measuring would need I/O, as for a stream of no declared size. */
   get size(): number | undefined {
     const { body } = this;
     if (body.measure) return body.measure();
     const { content, encoding } = body;
     if (!needsDecoding(encoding)) return content.size;
-    return (this.#decodedSize ??= content.chunks && decodedSize(content.chunks, encoding));
+    if (!content.chunks) return content.decodedSize;
+    return (this.#decodedSize ??= new SizeCounter(encoding).add(content.chunks).end());
   }
 
   /** This entity and all below it, in document order. Its own path is `[]`. */
@@ -60,6 +58,22 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
       if (entity.kind === 'leaf') yield entity;
       else for (const child of entity.children.toReversed()) pending.push(child);
     }
+  }
+
+  /**
+   * Puts `next` in the place of an entity anywhere below, or removes that entity. Gives the root: this one, or if `old`
+   * was the root, a new one with the mail's own fields and the content of `next`.
+   */
+  replace(old: Entity, next?: Part): Entity {
+    if (!isEntity(old)) throw invalidArgument('replace takes an Entity of this tree, such as an attachment.');
+    const { entity, parent } = locate<Entity>(this, old);
+    const given = next === undefined ? undefined : entityOf(next);
+    if (!parent) return newRoot(entity, given);
+    // An embedded message keeps its fields as the root does, unless it gives way to another mail.
+    const isOtherMail = entity === old && given !== undefined && hasMailFields(given);
+    const replacement = parent.kind === 'message' && !isOtherMail ? newRoot(entity, given) : given;
+    parent.children.splice(parent.children.indexOf(entity), 1, ...(replacement ? [replacement] : []));
+    return this;
   }
 
   /** Transfer-decoded, in a buffer of its own. A parsed container gives its body as it was read. */
@@ -161,10 +175,30 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
   }
 }
 
-/** Measuring is no reading: it records no defect, and so never throws under `strict`. */
-function decodedSize(chunks: readonly Uint8Array[], encoding: string): number {
-  const decoder = createDecoder(encoding, ignoreDefects);
-  let size = 0;
-  for (const slice of slices(chunks, MEASURED_BYTES)) size += decoder.write(slice).length;
-  return size + decoder.end().length;
+/** A root in the place of another. Its caller may hold nothing else, so it frees what a store holds for both. */
+class NewRoot extends Entity {
+  readonly #replaced: Entity;
+
+  constructor(replaced: Entity, { kind, head, body, children }: Entity) {
+    super(kind, withMailFields(head, replaced.head), body, children);
+    this.#replaced = replaced;
+  }
+
+  override async dispose(): Promise<void> {
+    await Promise.all([super.dispose(), this.#replaced.dispose()]);
+  }
+}
+
+function newRoot(old: Entity, content: Entity | undefined): Entity {
+  if (content) return new NewRoot(old, content);
+  throw invalidArgument('The root of a message cannot be removed. Give a part to put in its place.');
+}
+
+/** Outside the class, which bundlers would rename if it mentioned itself. */
+function isEntity(value: unknown): value is Entity {
+  return value instanceof Entity;
+}
+
+function entityOf(part: Part): Entity {
+  return isEntity(part) ? part : new Entity('leaf', ...headAndBodyOf(part));
 }

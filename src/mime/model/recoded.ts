@@ -9,7 +9,9 @@ import { crlfEncoder } from '../transfer/line-ends.js';
 
 /** A body without its transfer encoding. Damage in it is reported to its head, as on any other read. */
 export function decoded({ content, encoding }: Body, head: Head): ByteSource {
-  return needsDecoding(encoding) ? through(content, () => head.decoder(encoding)) : content;
+  return needsDecoding(encoding)
+    ? through(content, () => head.decoder(encoding), content.decodedSize)
+    : content;
 }
 
 /** The same bytes with CRLF for each bare LF. */
@@ -18,10 +20,10 @@ export function withCrlf(source: ByteSource): ByteSource {
 }
 
 /** Content in memory is converted at once, so that its size is known. A stream is converted as it is read. */
-export function through(source: ByteSource, createCodec: () => Codec): ByteSource {
+export function through(source: ByteSource, createCodec: () => Codec, size?: number): ByteSource {
   if (source.chunks) return new MemorySource(codeAll(createCodec(), source.chunks));
   return {
-    size: undefined,
+    size,
     replayable: source.replayable,
     chunks: undefined,
     open: () => codeStream(createCodec(), source.open()),

@@ -1,7 +1,7 @@
 import { utf8Binary } from '../bytes/bytes.js';
 import { UNPRINTABLE } from '../errors.js';
 
-const MAX_BYTES = 255;
+export const MAX_NAME_BYTES = 255;
 const LONGEST_EXTENSION = 32;
 const WINDOWS_DEVICE = /^(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[\d¹²³]) *(?:\.|$)/i;
 
@@ -12,9 +12,9 @@ export function safeFilename(filename: string): string | undefined {
   const printable = segment
     .replace(new RegExp(`[${UNPRINTABLE}]`, 'gu'), '')
     .replace(/[<>:"|?*\ud800-\udfff]/gu, '_');
-  const name = shorten(trimEnds(printable), MAX_BYTES);
+  const name = shorten(trimEnds(printable), MAX_NAME_BYTES);
   if (name === '') return undefined;
-  return WINDOWS_DEVICE.test(name) ? shorten(`_${name}`, MAX_BYTES) : name;
+  return WINDOWS_DEVICE.test(name) ? shorten(`_${name}`, MAX_NAME_BYTES) : name;
 }
 
 /** A leading dot hides a file, on HFS+ even after an invisible character. Windows drops trailing dots and blanks. */

@@ -5,8 +5,9 @@ import { wordsOf } from './line-checker.js';
 
 const DOT = 0x2e;
 const HEX = '0123456789ABCDEF';
-/** How far a byte's encoding looks ahead: a blank is escaped before CRLF. */
-const LOOKAHEAD = 2;
+const FROM = 'From ';
+/** How far a byte's encoding looks ahead: for CRLF after a blank, and for the rest of `From `. */
+const LOOKAHEAD = FROM.length - 1;
 
 /** RFC 2045 §6.7. Only `lineEnd` is written as a line break; any other CR or LF is escaped, and so survives. */
 export class QuotedPrintableEncoder implements Codec {
@@ -50,7 +51,7 @@ export class QuotedPrintableEncoder implements Codec {
         continue;
       }
       read++;
-      const literal = isBlank(byte)
+      let literal = isBlank(byte)
         ? read < input.length && !this.#breaksAt(input, read)
         : byte > SPACE && byte < 0x7f && byte !== EQUALS;
       if (column + (literal ? 1 : 3) >= LINE_LENGTH) {
@@ -58,6 +59,8 @@ export class QuotedPrintableEncoder implements Codec {
         if (crlf) output[written++] = CR;
         output[written++] = LF;
         column = 0;
+        // A mailbox file changes a line that starts so, which breaks a signature (RFC 3156 §3).
+        if (startsFrom(input, read - 1)) literal = false;
       }
       // Some relays lose or double a dot that starts a line (RFC 2049 §3).
       if (!literal || (byte === DOT && column === 0)) {
@@ -78,6 +81,11 @@ export class QuotedPrintableEncoder implements Codec {
     this.#held = view(input, read, input.length).slice();
     return view(output, 0, written);
   }
+}
+
+function startsFrom(input: Uint8Array, start: number): boolean {
+  for (let at = 0; at < FROM.length; at++) if (input[start + at] !== FROM.charCodeAt(at)) return false;
+  return true;
 }
 
 /**

@@ -100,7 +100,7 @@ describe('size', () => {
 
   it('is undefined only where it would take I/O', async () => {
     const root = await parse(input, countingStore());
-    expect(root.children.map(({ size }) => size)).toEqual([6, 0, 5000, undefined, 1]);
+    expect(root.children.map(({ size }) => size)).toEqual([6, 0, 5000, 5000, 1]);
     expect(part(new Blob(['abc']).stream()).size).toBeUndefined();
   });
 

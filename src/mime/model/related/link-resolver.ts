@@ -1,7 +1,6 @@
 import { percentDecode, utf8Binary } from '../../bytes/bytes.js';
 import { TextMap } from '../../bytes/text-map.js';
 import { decodeHeaderBytes } from '../../charsets/charsets.js';
-import { ignoreDefects } from '../../defects.js';
 import { withoutBrackets } from '../../headers/description.js';
 import { decodeWords } from '../../headers/encoded-words.js';
 import type { MimeHeaders } from '../../headers/headers.js';
@@ -12,8 +11,11 @@ const NO_BASE = 'thismessage:/';
 /** Without its query. Every relative address repeats its base, so a longer one would multiply the input. */
 const LONGEST_BASE = 2048;
 
-/** Finds the entity that a link points to, in the tree as it stood when the resolver was made. */
-export type LinkResolver = (uri: string) => Entity | undefined;
+/**
+ * Finds the entity that a link points to, in the tree as it stood when the resolver was made. `pageBase` is the base
+ * that the linking page names itself.
+ */
+export type LinkResolver = (uri: string, pageBase?: string) => Entity | undefined;
 
 /** One way to read an address from a header field. */
 type AddressReader = (headers: MimeHeaders, field: string) => string | undefined;
@@ -37,7 +39,7 @@ export function caseInsensitiveResolver(candidates: Entity[]): LinkResolver {
     ids ??= new AddressIndex(
       candidates,
       ({ contentId }) => contentId?.toLowerCase(),
-      (id) => unescapeUri(id).toLowerCase(),
+      (id) => plainId(id).toLowerCase(),
     );
     return findById(ids, link.slice('cid:'.length));
   };
@@ -52,32 +54,40 @@ export function caseSensitiveResolver(
   let ids: AddressIndex | undefined;
   let written: Locations | undefined;
   let joined: Locations | undefined;
-  return (uri) => {
+  return (uri, pageBase) => {
     const link = uri.trim();
     if (/^cid:/i.test(link)) {
-      ids ??= new AddressIndex(candidates, ({ contentId }) => contentId, unescapeUri);
+      ids ??= new AddressIndex(candidates, ({ contentId }) => contentId, plainId);
       const found = findById(ids, link.slice('cid:'.length));
       if (found) return found;
     }
     written ??= new Locations(related, root, candidates, asWritten);
-    const target = written.target(link);
+    const target = written.target(link, pageBase);
     const found = written.index.exactly(target);
     if (found) return found;
     joined ??= [related, ...candidates].some(hasBlanks)
       ? new Locations(related, root, candidates, unfolded)
       : written;
-    const joinedTarget = joined.base === written.base ? target : joined.target(link);
-    return (
+    const joinedTarget = joined.base === written.base ? target : joined.target(link, pageBase);
+    const located =
       joined.index.exactly(joinedTarget) ??
       written.index.loosely(target) ??
-      joined.index.loosely(joinedTarget)
-    );
+      joined.index.loosely(joinedTarget);
+    if (located || pageBase === undefined) return located;
+    // QUIRK: a page that was mailed from the web keeps its base, and its parts have the bare names that it links to.
+    const bare = resolve(link, NO_BASE);
+    return written.index.exactly(bare) ?? written.index.loosely(bare);
   };
 }
 
 /** Undoes percent escapes. Unlike `decodeURIComponent`, it never fails. */
 export function unescapeUri(text: string): string {
   return text.includes('%') ? decodeHeaderBytes(percentDecode(utf8Binary(text)), undefined) : text;
+}
+
+/** An id without percent escapes or encoded words. */
+function plainId(id: string): string {
+  return unescapeUri(id.includes('=?') ? decodeWords(id) : id);
 }
 
 /** Entities by their address, and by a looser spelling of it. */
@@ -154,17 +164,16 @@ class Locations {
     );
   }
 
-  /** The absolute address that a link in the root stands for. */
-  target(link: string): string | undefined {
-    return resolve(link, this.base) ?? resolve(link, this.#outerBase);
+  /** The absolute address that a link in the root stands for. RFC 2557 §5 has the order of the bases. */
+  target(link: string, pageBase: string | undefined): string | undefined {
+    const own = pageBase === undefined ? undefined : resolve(shortBase(pageBase) ?? '', this.base);
+    return resolve(link, own ?? this.base) ?? resolve(link, this.#outerBase);
   }
 
   /** What the links in an entity, or in its children, are relative to. */
   #baseWithin(entity: Entity, outerBase: string): string {
     const base = this.#addressIn(entity, 'content-base', outerBase) ?? this.#locationOf(entity, outerBase);
-    if (base === undefined) return outerBase;
-    const short = base.length > LONGEST_BASE ? (base.split('?', 1)[0] ?? '') : base;
-    return short.length > LONGEST_BASE ? outerBase : short;
+    return (base && shortBase(base)) ?? outerBase;
   }
 
   #locationOf(entity: Entity, outerBase: string): string | undefined {
@@ -178,6 +187,12 @@ class Locations {
   }
 }
 
+function shortBase(base: string): string | undefined {
+  if (base.length <= LONGEST_BASE) return base;
+  const query = base.slice(0, LONGEST_BASE + 1).indexOf('?');
+  return query < 0 ? undefined : base.slice(0, query);
+}
+
 function hasBlanks({ headers }: Entity): boolean {
   return ['content-location', 'content-base'].some((field) => /[ \t]/.test(headers.get(field) ?? ''));
 }
@@ -188,7 +203,7 @@ const asWritten: AddressReader = (headers, field) => headers.getDecoded(field);
 /** RFC 2557 §4.4: an address is folded anywhere, after it was encoded, so the blanks go before it is decoded. */
 const unfolded: AddressReader = (headers, field) => {
   const joined = headers.get(field)?.replace(/[ \t]+/g, '');
-  return joined?.includes('=?') ? decodeWords(utf8Binary(joined), undefined, ignoreDefects) : joined;
+  return joined?.includes('=?') ? decodeWords(joined) : joined;
 };
 
 /** Without its fragment. */
@@ -200,7 +215,7 @@ function resolve(reference: string, base: string): string | undefined {
   }
 }
 
-function withoutFragment(address: string): string {
+export function withoutFragment(address: string): string {
   const hash = address.indexOf('#');
   return hash < 0 ? address : address.slice(0, hash);
 }

@@ -3,6 +3,7 @@ import { isAscii, view } from '../../bytes/bytes.js';
 import { startsAs } from '../../bytes/signatures.js';
 import { describe } from '../../headers/description.js';
 import { fieldNameAt, splitFields, trimBlanks } from '../../headers/fields.js';
+import { endHeaderBlock } from '../../headers/stray-lines.js';
 import { DETAIL_BYTES } from '../../model/budget.js';
 import { DEFAULT_FIELD_CONTEXT } from '../../model/head.js';
 import { ParsedHead } from '../../model/parsed/parsed-head.js';
@@ -91,7 +92,7 @@ export class HeaderParser {
     if (!parent) examineTop(head, seen, scanner, state);
     for (const [code, at] of scanner.defects) head.reportHead(code, at);
     describeHead(head);
-    const runsIntoBody = scanner.ending === 'body' || length < scanner.length;
+    const runsIntoBody = length < scanner.length || (scanner.ending === 'body' && length === scanner.length);
     if (runsIntoBody && (parent || length > preludeLength)) head.reportHead('missing-blank-line', length);
     const isSound = scanner.ending === 'blank' && head.defects.length === 0;
     if (isSound) this.#quick.remember(head);
@@ -138,13 +139,17 @@ function examineTop(head: ParsedHead, seen: string, scanner: HeaderBlockScanner,
   if (head.block.length === preludeLength) head.reportHead('missing-headers', preludeLength);
 }
 
-/** Where the blank line after a multipart's headers is missing, its own first delimiter ends them. */
+/** The scanner ends a block with its last field. What the fields say can move that end. */
 function blockLength(seen: string, { length, preludeLength, startsAtDelimiter }: HeaderBlockScanner): number {
   if (startsAtDelimiter) return preludeLength;
-  if (!seen.includes('\n--')) return length;
+  const hasLinesBeforeBlank = length < seen.length && /\n\r?\n$/.test(seen.slice(-3));
+  if (!hasLinesBeforeBlank && !seen.includes('\n--')) return length;
   const fields = splitFields(seen.slice(0, length), preludeLength);
-  const { mediaType, parameters } = describe(fields, DEFAULT_FIELD_CONTEXT);
+  const description = describe(fields, DEFAULT_FIELD_CONTEXT);
+  if (hasLinesBeforeBlank && endHeaderBlock(splitFields(seen, length), description)) return seen.length;
+  const { mediaType, parameters } = description;
   if (!mediaType.startsWith('multipart/')) return length;
+  // Where the blank line after a multipart's headers is missing, its own first delimiter ends them.
   const delimiter = `--${trimBlanks(parameters.get('boundary') ?? '')}`;
   const index = fields.findIndex(
     ({ raw = '' }) => raw.startsWith(delimiter) && (delimiter === '--' || trimBlanks(raw) === delimiter),

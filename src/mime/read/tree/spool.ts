@@ -3,11 +3,15 @@ import { type ByteSource, iterate } from '../../bytes/byte-source.js';
 import { ownedCopy } from '../../bytes/bytes.js';
 import { changedInStore, type Store, type StoredContent, TAKEN } from '../../bytes/store.js';
 import { MimeError } from '../../errors.js';
+import { needsDecoding } from '../../transfer/encodings.js';
+import { SizeCounter } from '../../transfer/size-counter.js';
 
 /** Content as it arrives: in memory at first, and in a store once it has been moved there. */
 export class Spool implements ByteSource {
   readonly replayable = true;
   size = 0;
+  decodedSize: number | undefined;
+  #counter: SizeCounter | undefined;
   #list = new ByteList();
   #stored: StoredContent | undefined;
   #disposal: Promise<void> | undefined;
@@ -42,11 +46,25 @@ export class Spool implements ByteSource {
   }
 
   /** Moves what is in memory to the store. Returns a promise unless the store has taken it at once. */
-  move(store: Store, isComplete: boolean): Promise<void> | undefined {
+  move(store: Store, encoding: string, isComplete: boolean): Promise<void> | undefined {
     const chunks = this.#list.take();
+    if (!this.#stored && needsDecoding(encoding)) this.#counter = new SizeCounter(encoding);
+    if (this.#counter) this.#count(this.#counter, chunks, isComplete);
     if (!this.#stored || isComplete || chunks.length !== 1) return this.#moveAll(chunks, store, isComplete);
     const appending = this.#stored.append(chunks[0] as Uint8Array);
     return appending === TAKEN ? undefined : appending;
+  }
+
+  /** Measuring it later would take I/O. */
+  #count(counter: SizeCounter, chunks: readonly Uint8Array[], isComplete: boolean): void {
+    try {
+      counter.add(chunks);
+      if (isComplete) this.decodedSize = counter.end();
+    } catch (error) {
+      // Content that its decoder refuses has no size. The refusal is for whoever reads that content.
+      if (!(error instanceof MimeError)) throw error;
+      this.#counter = undefined;
+    }
   }
 
   async #moveAll(chunks: readonly Uint8Array[], store: Store, isComplete: boolean): Promise<void> {

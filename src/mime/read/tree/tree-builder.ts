@@ -120,7 +120,7 @@ export class TreeBuilder implements Sink {
   #move({ spool, head, isComplete }: Change, store: Store): Promise<void> | undefined {
     this.#stored.add(spool);
     if (this.#countsContent(head)) this.#state.budget.giveBack(spool.heldBytes);
-    return spool.move(store, isComplete);
+    return spool.move(store, head.bodyEncoding, isComplete);
   }
 
   #noteChange(change: Change): void {

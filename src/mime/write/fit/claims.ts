@@ -1,6 +1,6 @@
 // Headers describe the bytes that are written. These are the fields that make a claim about those bytes.
 import { concat } from '../../bytes/bytes.js';
-import { type Field, isDigest } from '../../headers/fields.js';
+import { type Field, isCallers, isDigest } from '../../headers/fields.js';
 import {
   codingsOf,
   type Compression,
@@ -66,7 +66,7 @@ export function withTrueClaims(body: FittedBody, entity: Entity, place: Place): 
 
   // Beside a body, the payload's own length is sent.
   if (!length || place.dialect.isBesideBody || (size !== undefined && claimed === size)) return checked;
-  if (length.raw !== undefined) {
+  if (!isCallers(length)) {
     const isAsRead = fitted.keeps === 'bytes' && head.dialect && (staysAsRead(place) || size === undefined);
     return isAsRead ? checked : withChanges(checked, { contentLength: null });
   }
@@ -77,12 +77,10 @@ export function withTrueClaims(body: FittedBody, entity: Entity, place: Place): 
 }
 
 /** A leaf's digest covers its decoded content, and a container's its very bytes. A caller's own is believed. */
-function digestHolds(
-  { name, value, raw }: Field,
-  { keeps }: FittedBody,
-  { kind, head, body }: Entity,
-): boolean {
-  if (kind !== 'leaf') return raw === undefined || (keeps === 'bytes' && head.dialect !== undefined);
+function digestHolds(field: Field, { keeps }: FittedBody, { kind, head, body }: Entity): boolean {
+  if (kind !== 'leaf') return isCallers(field) || (keeps === 'bytes' && head.dialect !== undefined);
   if (keeps === 'nothing') return false;
-  return raw === undefined || head.dialect !== undefined || body.copiedFrom?.headers.get(name) === value;
+  return (
+    isCallers(field) || head.dialect !== undefined || body.copiedFrom?.headers.get(field.name) === field.value
+  );
 }

@@ -1,6 +1,6 @@
 import { CRLF } from '../../bytes/bytes.js';
 import { coversEightBit, resolveCharset, UTF_8 } from '../../charsets/charsets.js';
-import type { Field } from '../../headers/fields.js';
+import { type Field, isCallers } from '../../headers/fields.js';
 import { defaultTypeWithin, type Dialect, dialectWithin, MAIL } from '../../model/dialect.js';
 import type { Head } from '../../model/head.js';
 import { type Domain, widest } from '../../transfer/line-checker.js';
@@ -109,7 +109,7 @@ export const staysAsRead = ({ placement }: Place): boolean => placement === 'kep
 /** The field of this name, if an edit or the option `headers` has set it. */
 export function callersField(head: Head, lowerName: string): Field | undefined {
   const [field] = head.isEdited ? head.headers.fieldsNamed(lowerName) : [];
-  return field?.raw === undefined ? field : undefined;
+  return field && isCallers(field) ? field : undefined;
 }
 
 /** The transfer encoding that the caller named, which is honoured wherever the place is wide enough for it. */

@@ -235,3 +235,19 @@ it('a link follows an edit that gives an earlier part its id, in a large tree to
   resources[5].headers.set('Content-ID', '<p200>');
   expect(resolveReference(tree, 'cid:p200')).toBe(resources[5]);
 });
+
+it.each([
+  ['<=?us-ascii?Q?a?=\r\n =?us-ascii?Q?b?=>', 'ab', 'ab'],
+  ['<=?utf-8?B?YUB4?=>', 'a@x', 'a@x'],
+  ['<=?utf-8?Q?=C3=A4?=>', 'ä', '%C3%A4'],
+  ['<=?utf-8?Q?a?=>', '=?utf-8?Q?a?=', 'a'],
+  ['<=?utf-8?Q?a?=@x>', '=?utf-8?Q?a?=@x', 'a@x'],
+])('finds the Content-ID %j in either spelling', (written, id, link) => {
+  const root = parseSync(
+    `Content-Type: multipart/related; boundary=b\n\n--b\n\n--b\nContent-ID: ${written}\n\n--b--`,
+  );
+  const [, picture] = root.children;
+  expect(picture.contentId).toBe(id);
+  expect(resolveReference(root, `cid:${link}`)).toBe(picture);
+  expect(resolveReference(root, `cid:${picture.headers.get('content-id')!.slice(1, -1)}`)).toBe(picture);
+});

@@ -2,6 +2,7 @@ import { invalidArgument } from '../../../arguments.js';
 import { UTF_8 } from '../../../charsets/charsets.js';
 import { type Field, isDigest, isNamed, withField } from '../../../headers/fields.js';
 import { dispositionField, rewrittenType } from '../../../headers/parameter-field.js';
+import { endHeaderBlock } from '../../../headers/stray-lines.js';
 import { ownField } from '../../../model/built-head.js';
 import type { Head } from '../../../model/head.js';
 import type { HeaderChanges } from '../fitted-body.js';
@@ -12,7 +13,7 @@ import { movedFields } from './moved-fields.js';
 export function changedFields(head: Head, changes: HeaderChanges, place: Place): readonly Field[] {
   const { placement, dialect } = place;
   let fields = withType(
-    staysAsRead(place) ? withoutStrayLines(head) : movedFields(head, place),
+    staysAsRead(place) ? withoutStrayLines(head, changes) : movedFields(head, place),
     head,
     changes,
     place,
@@ -29,10 +30,19 @@ export function changedFields(head: Head, changes: HeaderChanges, place: Place):
   return needsField || (placement === 'message' && !head.wasMessage) ? withMimeVersion(fields) : fields;
 }
 
-/** A line that is no field is part of the block only between fields. Left first or last by an edit, it would not be. */
-function withoutStrayLines({ headers: { fields }, prelude }: Head): readonly Field[] {
+/** The fields with those lines among them that are none, but without any that an edit would have read as something else. */
+function withoutStrayLines(
+  { headers, prelude, description }: Head,
+  changes: HeaderChanges,
+): readonly Field[] {
+  // One that starts with a blank would continue a field that is put before it.
+  const fields = headers.fields.filter(
+    ({ name, raw = '' }, index) => index === 0 || name !== '' || !/^[ \t]/.test(raw),
+  );
   const first = fields.findIndex(({ name, offset }) => name !== '' || offset === prelude.length);
-  return fields.slice(Math.max(first, 0), fields.findLastIndex(({ name }) => name !== '') + 1);
+  const end = fields.findLastIndex(({ name }) => name !== '') + 1;
+  const keepsLast = changes.transferEncoding === undefined && endHeaderBlock(fields.slice(end), description);
+  return fields.slice(Math.max(first, 0), keepsLast ? undefined : end);
 }
 
 function withValue(

@@ -1,4 +1,4 @@
-import { type Field, splitFields } from '../../../headers/fields.js';
+import { type Field, isCallers, splitFields } from '../../../headers/fields.js';
 import { checkedField, encodeField } from '../../../headers/folding.js';
 import { encodeParameterField, type FilenameEncoding } from '../../../headers/filename-encoder.js';
 import type { Entity } from '../../../model/entity.js';
@@ -40,7 +40,7 @@ export function headersBeside(
   // A multipart that was a whole message is no attachment, and protocols such as AS2 need its other fields too.
   const sendsAll = !head.dialect || staysAsRead(place) || (head.wasMessage && kind === 'multipart');
   const sent = changedFields(head, changes, place).filter(
-    ({ name, raw }) => sendsAll || raw === undefined || DESCRIBES_CONTENT.test(name),
+    (field) => sendsAll || isCallers(field) || DESCRIBES_CONTENT.test(field.name),
   );
   const headers = new Map<string, string>();
   for (const field of splitFields(sent.map((field) => writeField(field, head, changes, place)).join(''), 0)) {

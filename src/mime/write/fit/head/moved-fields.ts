@@ -1,7 +1,7 @@
 import { fromBinary, isUtf8 } from '#platform';
 import { isAscii } from '../../../bytes/bytes.js';
-import { type Field, isNamed, withField } from '../../../headers/fields.js';
-import { reencodeField } from '../../../headers/folding.js';
+import { type Field, isCallers, isNamed, withField } from '../../../headers/fields.js';
+import { reencodeField, writeRawField } from '../../../headers/folding.js';
 import {
   isToken,
   ParameterField,
@@ -23,7 +23,7 @@ export function movedFields(head: Head, place: Place): readonly Field[] {
   const disposition = fields.find((field) => isNamed(field, 'content-disposition'));
   const { mediaType, parameters, filename } = head.description;
   const isUnfit = (field: Field | undefined): boolean => field !== undefined && !suits(field, head, place);
-  const isRead = disposition ? disposition.raw !== undefined : filename !== undefined;
+  const isRead = disposition ? !isCallers(disposition) : filename !== undefined;
   const renames = isUnfit(disposition) || (isRead && namesDiffer(head, place));
   const renamed = renames ? withField(fields, movedDisposition(disposition, head, place)) : fields;
   // A filename that is written anew may have to be repeated on Content-Type.
@@ -31,7 +31,7 @@ export function movedFields(head: Head, place: Place): readonly Field[] {
   return retypes ? withField(renamed, rewrittenType(type, mediaType, parameters)) : renamed;
 }
 
-/** A field that was read, in the line ends of its new place, and encoded afresh if its bytes are wrong there. */
+/** A field's own bytes in the line ends of its new place. A sender's are encoded afresh if they are wrong there. */
 export function writeMovedField(field: Field, head: Head, place: Place): string {
   const { name, value, raw = '' } = field;
   const { dialect, lineEnd } = place;
@@ -39,21 +39,22 @@ export function writeMovedField(field: Field, head: Head, place: Place): string 
   if (!staysAsRead(place) && !suits(field, head, place))
     return reencodeField(name, value, head.headers.charset, place);
   // QUIRK: parsers of forms take a header for one line.
-  const fold = dialect.hasFields && !dialect.foldsHeaders ? '' : lineEnd;
-  return raw.replace(/\r?\n$/, '').replace(/\r?\n/g, fold) + lineEnd;
+  const lines = raw.replace(/\r?\n$/, '').split(/\r?\n/);
+  if (dialect.hasFields && !dialect.foldsHeaders) return lines.join('') + lineEnd;
+  return field.isGivenRaw ? writeRawField(name, lines, place) : lines.join(lineEnd) + lineEnd;
 }
 
 function travels(field: Field, head: Head, { dialect }: Place): boolean {
-  const { name, raw } = field;
+  const { name } = field;
   if (head.description.contentId === '' && isNamed(field, 'content-id')) return false;
-  if (raw === undefined) return true;
+  if (isCallers(field)) return true;
   if (name === '' || (dialect.needsAsciiHeaders && !MAIL_FIELD_NAME.test(name))) return false;
   // The parts of a form have no Content-Length.
   return !dialect.requiresName || head.dialect?.requiresName !== false || !isNamed(field, 'content-length');
 }
 
-function suits({ raw }: Field, head: Head, { dialect, hasFormCharset, charset }: Place): boolean {
-  if (raw === undefined) return true;
+function suits({ raw, isGivenRaw }: Field, head: Head, { dialect, hasFormCharset, charset }: Place): boolean {
+  if (raw === undefined || isGivenRaw) return true;
   if (/\0|\r(?!\n)/.test(raw)) return false;
   const isTooLong =
     raw.length > LONGEST_LINE && raw.split(/\r?\n/).some((line) => line.length > LONGEST_LINE);
