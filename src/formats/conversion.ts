@@ -1,6 +1,6 @@
 import { DEFECT_MESSAGES } from '../mime/defects.js';
 import { MimeError } from '../mime/errors.js';
-import { ENTITY_BYTES, MemoryBudget, type Spender } from '../mime/model/budget.js';
+import { DETAIL_BYTES, ENTITY_BYTES, MemoryBudget, type Spender } from '../mime/model/budget.js';
 import { Entity } from '../mime/model/entity.js';
 import { releaseSource } from '../mime/read/input/source.js';
 import {
@@ -16,6 +16,9 @@ import { ConvertedEntity } from './converted-entity.js';
 /** The defects that converting adds to those of reading. */
 export const CONVERSION_DEFECTS = ['damaged-container', 'not-converted', 'signature-not-verified'] as const;
 export type ConversionDefect = (typeof CONVERSION_DEFECTS)[number];
+
+/** How long a conversion runs before a timer, such as that of its signal, gets a turn. */
+const TURN_MILLISECONDS = 20;
 
 /** Where converted content will stand. */
 export interface TreeLocation {
@@ -51,6 +54,7 @@ export class Conversion implements Spender {
   /** Each read within the conversion draws on it too. */
   readonly budget: MemoryBudget;
   #parts = 0;
+  #turnStart = Date.now();
 
   constructor(chosen: ReadOptions) {
     const { options, limits } = readSettings(chosen, TREE_LIMITS);
@@ -61,6 +65,19 @@ export class Conversion implements Spender {
 
   memoryError(): MimeError {
     return limitExceeded('The converted message', 'maxMemoryBytes', this.limits);
+  }
+
+  /**
+   * Awaited between the steps of the work, which also keeps the call stack flat however deep the input is. Promises
+   * alone never let the event loop turn, so with a signal it waits for a timer now and then.
+   */
+  async pause(): Promise<void> {
+    const { signal } = this.options;
+    if (signal && Date.now() - this.#turnStart > TURN_MILLISECONDS) {
+      await new Promise((resume) => setTimeout(resume));
+      this.#turnStart = Date.now();
+    }
+    signal?.throwIfAborted();
   }
 
   /** Reads a source into a tree, with these options in the place of the caller's. */
@@ -77,6 +94,11 @@ export class Conversion implements Spender {
   addPart(location: TreeLocation): void {
     this.#countPart(location);
     this.budget.take(ENTITY_BYTES);
+  }
+
+  /** For small objects, such as the values of properties. */
+  addDetails(count: number): void {
+    this.budget.take(count * DETAIL_BYTES);
   }
 
   #countPart({ depth }: TreeLocation): void {

@@ -1,13 +1,12 @@
-import { fromBinary } from '#platform';
 import { multipart } from '../mime/build/containers.js';
 import type { Defect } from '../mime/defects.js';
 import { type Field, isNamed } from '../mime/headers/fields.js';
-import { TOKEN } from '../mime/headers/parameter-encoder.js';
 import type { Body } from '../mime/model/body.js';
+import { DETAIL_BYTES, type MemoryBudget } from '../mime/model/budget.js';
 import { DefectLog } from '../mime/model/parsed/defect-log.js';
 import { Entity } from '../mime/model/entity.js';
-import { collides, randomBoundary } from '../mime/model/boundary.js';
-import { ownBytes } from '../mime/model/parsed/tree-facts.js';
+import { randomBoundary } from '../mime/model/boundary.js';
+import { withLineEnds } from '../mime/transfer/line-ends.js';
 import { measureContent, serializeAsContent } from '../mime/write/serialize.js';
 
 type Replaced = Pick<Entity, 'defects' | 'dispose'>;
@@ -20,6 +19,8 @@ export class ConvertedEntity extends Entity {
   readonly ownDefects: Defect[] = [];
   /** What stood here before. Its defects still count, and what a store holds for it is freed with this entity. */
   readonly replaced: Replaced[] = [];
+  /** For a message of a mailbox: the line before it, which `writeMbox` keeps. */
+  fromLine: string | undefined;
 
   /** A copy of `entity`, or `entity` itself if it is one. A container may be given other children. */
   static from(entity: Entity, children?: Entity[]): ConvertedEntity {
@@ -46,6 +47,7 @@ export class ConvertedEntity extends Entity {
     if (entity instanceof ConvertedEntity) {
       copy.ownDefects.push(...entity.ownDefects);
       copy.replaced.push(...entity.replaced);
+      copy.fromLine = entity.fromLine;
     }
     return copy;
   }
@@ -53,48 +55,17 @@ export class ConvertedEntity extends Entity {
   /** Gathered on request, since reading the content of a part may add to them. */
   override get defects(): readonly Defect[] {
     const found = new Set<Defect>();
-    for (const { entity } of this.walk()) {
-      const { ownDefects = [], replaced = [] } = entity as Partial<ConvertedEntity>;
-      const lists = [entity.head.defects, ownDefects, ...replaced.map((old) => old.defects)];
-      for (const defect of lists.flat()) found.add(defect);
+    // What was replaced may share entities with what replaced it, so each is visited once.
+    const sources = new Set<Replaced>([this]);
+    for (const source of sources) {
+      const { head, children = [], ownDefects = [], replaced = [] } = source as Partial<ConvertedEntity>;
+      for (const defect of [...(head ?? source).defects, ...ownDefects]) found.add(defect);
+      for (const next of [...children, ...replaced]) sources.add(next);
     }
     const log = new DefectLog();
     for (const defect of found) log.add(defect);
     return log.defects;
   }
-}
-
-/**
- * A container that was read, around its converted children. Content that was encoded may hold the container's
- * boundary now that it stands in the clear. The container is then built anew, with another.
- */
-export function withChildren(container: Entity, children: Entity[]): Entity {
-  const copy = ConvertedEntity.from(container, children);
-  const boundary = container.body.original?.head.container?.boundary;
-  const converted = children.filter((child, index) => child !== container.children[index]);
-  if (boundary === undefined || !holdDelimiter(converted, boundary)) return copy;
-  const parameters = [...container.parameters].filter(([name]) => name !== 'boundary' && TOKEN.test(name));
-  const { fields, charset } = container.headers;
-  const kept = fields.filter(
-    ({ name }) => name !== '' && !/^content-(?:type|transfer-encoding|length)$/i.test(name),
-  );
-  const rebuilt = group(
-    container.mediaType.slice('multipart/'.length),
-    children,
-    Object.fromEntries(parameters),
-  );
-  return replacing(container, withEnvelope(rebuilt, kept, charset));
-}
-
-/** Whether a line anywhere in these trees starts with this boundary's delimiter. */
-function holdDelimiter(roots: Entity[], boundary: string): boolean {
-  const entities = [...roots];
-  for (const { kind, head, body, children } of entities) {
-    const chunks = kind === 'leaf' ? body.content.chunks : body.original && ownBytes(body.original);
-    if (collides([fromBinary(head.originalBlock ?? ''), ...(chunks ?? [])], [boundary])) return true;
-    for (const child of children) entities.push(child);
-  }
-  return false;
 }
 
 export function replacing(old: Replaced, entity: Entity): Entity {
@@ -119,18 +90,27 @@ export function group(subtype: string, children: Entity[], parameters?: Record<s
 export function envelopeOf(fields: readonly Field[]): Field[] {
   const ofContent =
     /^(?:content-(?:type|transfer-encoding|disposition|length|md5|id)|x-ms-tnef-correlator)$/i;
-  return fields.filter(({ name }) => name !== '' && !ofContent.test(name));
+  return fields.filter(({ name }) => name !== '' && !name.startsWith('--') && !ofContent.test(name));
 }
 
+/** A field that moves to another head must not be able to end its line there. */
+const cleaned = (binary: string): string => binary.replace(/(?:\0|\r(?!\n))+/g, ' ');
+
 /** Puts `envelope` before the fields of an entity that converting made, in place of any of the same names. */
-export function withEnvelope(entity: Entity, envelope: readonly Field[], charset?: string): Entity {
+export function withEnvelope(
+  entity: Entity,
+  envelope: readonly Field[],
+  { budget }: { budget: MemoryBudget },
+  charset?: string,
+): Entity {
   const { head, headers } = entity;
+  budget.take(DETAIL_BYTES * (envelope.length + headers.fields.length));
   const lineEnd = head.lineEnd ?? '\r\n';
   const names = new Set(envelope.map(({ name }) => name.toLowerCase()));
   const fields = envelope.map(({ name, value, raw }): Field => ({
     name,
-    value,
-    raw: raw?.replace(/\r?\n/g, lineEnd),
+    value: cleaned(value),
+    raw: raw && withLineEnds(cleaned(raw), lineEnd),
   }));
   const own = headers.fields.filter(({ name }) => !names.has(name.toLowerCase()));
   // The writer adds this field only to a head that it did not read as a message.

@@ -1,14 +1,22 @@
 import { ByteList } from '../mime/bytes/byte-list.js';
-import { byteAt, concat } from '../mime/bytes/bytes.js';
+import { binaryOf, byteAt, concat } from '../mime/bytes/bytes.js';
 import { MimeError } from '../mime/errors.js';
+import type { Role } from './detect.js';
 
 const OCTET_STRING = 0x04;
 const OBJECT_IDENTIFIER = 0x06;
 const CONSTRUCTED = 0x20;
 const SEQUENCE = 0x30;
 const EXPLICIT_0 = 0xa0;
-/** The length of 1.2.840.113549.1.7.2 and its last byte, which tell it from the other types that are detected. */
-const SIGNED_DATA = { length: 9, lastByte: 2 };
+/** By the last byte of the content type's identifier, which is enough for the types that are detected. */
+// prettier-ignore
+const SMIME_TYPES: Partial<Record<number, string>> = { 2: 'signed-data', 3: 'enveloped-data', 9: 'compressed-data', 23: 'authEnveloped-data' };
+/** The identifier ends within so many bytes. */
+const TYPE_BYTES = 20;
+const HEADER_BYTES = 65_536;
+/** A letter may start with lines that look like fields, even with a Subject. It has none of these. */
+const MIME_FIELD = /^(?:content-(?:type|transfer-encoding)|mime-version|message-id|received|return-path):/im;
+const MAIL_FIELD = /^(?:content-[\w-]+|from|to|subject|date):/im;
 
 const damaged = (): MimeError => new MimeError('damaged-container', 'The S/MIME data is damaged or cut off.');
 
@@ -48,6 +56,28 @@ class BerReader {
   }
 }
 
+/** The `smime-type` parameter for bytes that were detected as CMS (RFC 8551 §3.2.2). */
+export function smimeTypeOf(bytes: Uint8Array): string {
+  const start = binaryOf(bytes.subarray(0, TYPE_BYTES));
+  const identifier = start.indexOf('\x2a\x86\x48');
+  return SMIME_TYPES[start.charCodeAt(identifier + start.charCodeAt(identifier - 1) - 1)] ?? 'enveloped-data';
+}
+
+/** A file that is signed keeps its own name before the new extension, as in `invoice.xml.p7m`. */
+export const isDocumentName = (filename: string): boolean => /\.[^.]{1,10}\.p7m$/i.test(filename);
+
+/** Whether signed content is the MIME of a mail, and not a document. S/MIME calls its own smime.p7m (RFC 8551 §3.2.1). */
+export function isSignedMail(content: Uint8Array, filename: string | undefined, role: Role): boolean {
+  const isCalledSmime = filename === undefined ? role !== 'file' : /^smime\b/i.test(filename);
+  if (filename !== undefined && (isDocumentName(filename) || (role === 'part' && !isCalledSmime)))
+    return false;
+  const start = binaryOf(content.subarray(0, HEADER_BYTES));
+  // A MIME entity need not have any field.
+  if (/^\r?\n/.test(start)) return filename === undefined ? role === 'message' : isCalledSmime;
+  const header = /^[a-z][\w-]*:/i.test(start) ? (start.split(/\n\r?\n/, 1)[0] ?? '') : '';
+  return MIME_FIELD.test(header) || (isCalledSmime ? MAIL_FIELD : /^from:.*@/im).test(header);
+}
+
 /**
  * The content of CMS SignedData (RFC 5652 §5), unverified. `sealed` stands for encrypted or compressed data, and
  * `detached` for a signature or certificates with no content.
@@ -57,7 +87,7 @@ export function signedContent(bytes: Uint8Array): Uint8Array | 'sealed' | 'detac
   reader.enter(SEQUENCE);
   const length = reader.enter(OBJECT_IDENTIFIER) ?? 0;
   reader.at += length;
-  if (length !== SIGNED_DATA.length || bytes[reader.at - 1] !== SIGNED_DATA.lastByte) return 'sealed';
+  if (smimeTypeOf(bytes) !== 'signed-data') return 'sealed';
   reader.enter(EXPLICIT_0);
   reader.enter(SEQUENCE);
   // The version, then the digest algorithms.

@@ -8,9 +8,9 @@ import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { serializeMessage } from '../mime/write/serialize.js';
 import { Conversion, limitExceeded, settingsFor } from './conversion.js';
 import { locateDefects, replacing } from './converted-entity.js';
-import { formatOf, SIGNATURE_BYTES } from './detect.js';
+import { formatOf, type Role, SIGNATURE_BYTES } from './detect.js';
 import { SourceReader } from './source-reader.js';
-import { type Role, Unpacker } from './unpack.js';
+import { Unpacker } from './unpack.js';
 
 const FILE = 'application/octet-stream';
 const TOP = { depth: 0, offset: undefined };
@@ -63,7 +63,8 @@ async function readStream(source: Source, conversion: Conversion): Promise<Input
 
 async function unpack(root: Entity, role: Role, conversion: Conversion): Promise<Entity> {
   conversion.startWith(root);
-  const result = await new Unpacker(conversion).unpack(root, role, TOP);
+  const result = await new Unpacker(conversion).unpack(root, { role, location: TOP });
+  await conversion.pause();
   if (result === root) return root;
   locateDefects(result);
   // What is made of the result later, as by inlineHtml, is held to the same limit.

@@ -1,5 +1,5 @@
 // Writes the formats that are not Outlook's, for the tests and the fuzzer.
-import { bytesOf, join } from './outlook/files.js';
+import { bytesOf, join, msg, tnef } from './outlook/files.js';
 
 export const FROM_LINE = 'From ann@example.com Mon Mar  3 09:00:00 2003\n';
 
@@ -28,22 +28,25 @@ export function signedData(content, { streamed = false, type = 2 } = {}) {
     const length = Buffer.from(Uint32Array.of(value.length).buffer).reverse();
     return join(Buffer.of(tag), value.length < 128 ? Buffer.of(value.length) : ['\x84', length], value);
   };
-  const nested = (tag, ...pieces) =>
+  const constructed = (tag, ...pieces) =>
     streamed ? join(Buffer.of(tag, 0x80), pieces, '\0\0') : definite(tag, pieces);
   const pkcs7 = (last) => definite(0x06, '\x2a\x86\x48\x86\xf7\x0d\x01\x07', Buffer.of(last));
   const octets = (bytes) =>
     streamed
-      ? nested(0x24, definite(0x04, bytes.subarray(0, 9)), definite(0x04, bytes.subarray(9)))
+      ? constructed(0x24, definite(0x04, bytes.subarray(0, 9)), definite(0x04, bytes.subarray(9)))
       : definite(0x04, bytes);
-  const encapsulated = nested(
+  const encapsulated = constructed(
     0x30,
     pkcs7(1),
-    content === undefined ? [] : nested(0xa0, octets(bytesOf(content))),
+    content === undefined ? [] : constructed(0xa0, octets(bytesOf(content))),
   );
-  return nested(
+  return constructed(
     0x30,
     pkcs7(type),
-    nested(0xa0, nested(0x30, definite(0x02, '\x01'), nested(0x31), encapsulated, nested(0x31))),
+    constructed(
+      0xa0,
+      constructed(0x30, definite(0x02, '\x01'), constructed(0x31), encapsulated, constructed(0x31)),
+    ),
   );
 }
 
@@ -56,3 +59,39 @@ export const attached = (filename, content, type = 'application/octet-stream') =
 
 export const mailWith = (...parts) =>
   `From: outer@example.com\r\nSubject: Outer\r\nContent-Type: multipart/mixed; boundary=B\r\n\r\n${parts.map((part) => `--B\r\n${part}\r\n`).join('')}--B--\r\n`;
+
+/** A mail with one part that is not transfer-encoded, so that such mails can be nested without growing. */
+export const mailAround = (boundary, type, content) =>
+  join(
+    `From: a@a.example\r\nContent-Type: multipart/mixed; boundary=${boundary}\r\n\r\n--${boundary}\r\n`,
+    `Content-Type: ${type}\r\nContent-Transfer-Encoding: binary\r\n\r\n`,
+    content,
+    `\r\n--${boundary}--\r\n`,
+  );
+
+const FILE = 'application/octet-stream';
+const asEml = (mail) => ({ attachments: [{ 0x3707: 'a.eml', 0x3701: bytesOf(mail) }] });
+
+/** Each puts a mail into another, by way of one format. `id` tells the levels apart. */
+export const NESTINGS = {
+  emlx: (mail, id) => mailAround(id, FILE, join(`${mail.length}\n`, mail, emlx('').slice(11))),
+  signed: (mail, id) => mailAround(id, 'application/pkcs7-mime', signedData(mail)),
+  mbox: (mail, id) =>
+    mailAround(
+      id,
+      FILE,
+      FROM_LINE +
+        bytesOf(mail)
+          .toString('latin1')
+          .replace(/\n(>*From )/g, '\n>$1'),
+    ),
+  tnef: (mail, id) => mailAround(id, FILE, tnef(asEml(mail))),
+  msg: (mail, id) => mailAround(id, FILE, msg(asEml(mail))),
+  message: (mail, id) => mailAround(id, 'message/rfc822', mail),
+  multipart: (mail, id) =>
+    join(`Content-Type: multipart/mixed; boundary=${id}\r\n\r\n--${id}\r\n`, mail, `\r\n--${id}--\r\n`),
+};
+
+/** `mail` inside these nestings, the innermost first. */
+export const nested = (mail, names) =>
+  names.reduce((inner, name, level) => NESTINGS[name](inner, `n${level}x`), bytesOf(mail));

@@ -1,7 +1,17 @@
 // Damaged input for each parser, and what must hold for it. `npm test` tries a few seeds, and test/fuzz/formats.js many.
 import assert from 'node:assert/strict';
 import { chunked } from '../fuzz/random.js';
-import { attached, emlx, FROM_LINE, mailWith, signedData, uuencode } from './files.js';
+import {
+  attached,
+  emlx,
+  encodedPart,
+  FROM_LINE,
+  mailWith,
+  nested,
+  NESTINGS,
+  signedData,
+  uuencode,
+} from './files.js';
 import {
   ansi,
   attribute,
@@ -36,12 +46,14 @@ const MBOX_WORDS = [
 // prettier-ignore
 const TEXT_WORDS = [
   'a', ' ', '"', '\\', '<', '>', '@', ';', ',', ':', '\r\n', '\n', '\0', '\x7f', '\x85', 'é', '\ud800', '=?utf-8?q?', '?=', '--', '/', '.eml', 'x'.repeat(1100), 'a@b.c', 'é'.repeat(400),
-  'multipart/signed', 'message/rfc822', 'text/plain', 'message/partial', 'Content-Type: ', 'Subject: ', 'IPM.Contact', 'IPM.Appointment', 'IPM.Note.SMIME', 'utf-7', 'cid:',
+  'multipart/signed', 'message/rfc822', 'text/plain', 'message/partial', 'Content-Type: ', 'Subject: ', 'IPM.Contact', 'IPM.Appointment', 'IPM.Note.SMIME', 'REPORT.IPM.Note.NDR', 'REPORT.IPM.Note.IPNRN', 'To: ', 'SMTP', '/o=a', '\r\n--B', '\r', 'utf-7', 'cid:',
 ];
+// prettier-ignore
+const FIELD_WORDS = ['To: ', 'To: ', 'X: ', '--B: ', '--n0x: ', 'Content-ID: ', 'Content-Disposition: form-data', '\0', '\r', '\r\n ', '\xe4', '<a@b>', 'x'.repeat(1100)];
 // prettier-ignore
 const IDS = [
   0x1a, 0x37, 0x39, 0x41, 0x42, 0x4f, 0x50, 0x60, 0x64, 0x65, 0x7d, 0xc15, 0xc1a, 0xc1f, 0xe04, 0x1000, 0x1009, 0x1013, 0x1035, 0x1039, 0x3001, 0x3002, 0x3003,
-  0x3701, 0x3705, 0x3707, 0x370d, 0x370e, 0x3712, 0x3713, 0x371b, 0x3a51, 0x3fde, 0x3ffd,
+  0x3701, 0x3705, 0x3707, 0x370d, 0x370e, 0x3712, 0x3713, 0x371b, 0x3a51, 0x3fde, 0x3ffd, 0x7f, 0xc1b, 0xc21, 0x1001, 0x1046, 0x39fe, 0x6820,
 ];
 
 const some = (random, most, make) => Array.from({ length: random.below(most + 1) }, make);
@@ -154,6 +166,21 @@ export const INPUTS = {
       ),
       random,
     ),
+  nested(random) {
+    const inner = INPUTS[random.pick(['msg', 'tnef', 'smime', 'uuencode', 'emlx'])](random);
+    const field = () => `${words(random, FIELD_WORDS, 6)}\r\n`;
+    const type = `multipart/${random.pick(['mixed', 'signed', 'digest', 'related', 'form-data', 'x%y'])}`;
+    const file = random.oneIn(2)
+      ? attached('a', inner)
+      : `${field()}\r\n${uuencode('a', inner)}${words(random, TEXT_WORDS, 9)}`;
+    const mail = random.oneIn(3)
+      ? encodedPart(`A: b\r\n${field()}Content-Type: a/b`, inner)
+      : `A: b\r\n${field()}${mailWith(`${field()}\r\n${words(random, TEXT_WORDS, 9)}`, file).replace('multipart/mixed', type)}`;
+    return nested(
+      mail,
+      some(random, 3, () => random.pick(Object.keys(NESTINGS))),
+    );
+  },
   mbox: (random) => bytesOf((random.oneIn(8) ? '' : FROM_LINE) + words(random, MBOX_WORDS, 30)),
 };
 

@@ -1,8 +1,18 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { toMime } from '../../src/formats/index.js';
 import { parse, parseSync, part, serializeMessage, streamParts } from '../../src/index.js';
 import { binary, codes, files, open, shape } from './converting.js';
-import { attached, emlx, encodedPart, FROM_LINE, mailWith, signedData, uuencode } from './files.js';
+import {
+  attached,
+  emlx,
+  encodedPart,
+  FROM_LINE,
+  mailWith,
+  nested,
+  NESTINGS,
+  signedData,
+  uuencode,
+} from './files.js';
 import { bytesOf, compoundFile, compressRtf, msg, tnef } from './outlook/files.js';
 
 const MAIL = 'From: ann@example.com\nSubject: Inner\n\ntext\n';
@@ -258,12 +268,83 @@ describe('S/MIME', () => {
     expect([await written(root), codes(root)]).toEqual([sent(cms), defects]);
   });
 
+  it.each([
+    ['invoice.xml.p7m', '\r\n<?xml version="1.0"?>'],
+    ['letter.p7m', 'Subject: Notice\r\n\r\nDear all'],
+    ['page.mht.p7m', 'Content-Type: text/html\r\n\r\n<p>'],
+    ['smime.p7m', 'Oggetto: disdetta\r\n\r\nGentili signori'],
+  ])('keeps the signed document %s as a file', async (name, content) => {
+    const mail = await open(mailWith('\r\ntext', attached(name, signedData(content))));
+    expect([mail.text, files(mail.attachments), codes(mail.converted)]).toEqual([
+      'text',
+      [[name, binary(signedData(content))]],
+      ['not-converted'],
+    ]);
+  });
+
+  it('opens a file with no name only if it holds MIME', async () => {
+    expect((await open(signedData('Content-Type: text/plain\r\n\r\ntext'))).text).toBe('text');
+    for (const document of ['\r\n<?xml version="1.0"?>', 'Subject: Notice\r\n\r\nDear all'])
+      expect(codes(await toMime(signedData(document)))).toEqual(['not-converted']);
+  });
+
   it('counts each layer as a level', async () => {
     const layered = [1, 2, 3].reduce((inner) => sent(signedData(inner)), MAIL);
     await expect(toMime(layered, { limits: { maxDepth: 1 } })).rejects.toMatchObject({
       code: 'limit-exceeded',
     });
   });
+});
+
+describe('a converted mail can be written', () => {
+  it('wherever a soft line break falls before its boundary', async () => {
+    for (let length = 50; length < 80; length++) {
+      const line = `ü${'x'.repeat(length)}--B and more\n`;
+      expect((await open(mailWith(`\r\n${line}${uuencode('a', 'A')}`))).text).toBe(line);
+    }
+  });
+
+  it('with the boundary of a container further out in a file', async () => {
+    const inner = mailWith(attached('a.emlx', emlx('A: b\r\n\r\n--n1x\r\n')));
+    const { root } = await open(nested(inner, ['multipart', 'multipart']));
+    expect([...root.leaves()].map((leaf) => leaf.textSync())).toEqual(['--n1x\r\n']);
+  });
+
+  it('as a form whose part has no name', async () => {
+    const { attachments } = await open(mailWith(attached('a', WINMAIL)).replace('mixed', 'form-data'));
+    expect(files(attachments)).toEqual([['a.bin', 'A']]);
+  });
+
+  it('with a NUL in a header above signed content', async () => {
+    expect((await open(encodedPart('Subject: a\0b\r\nContent-Type: a/b', signedData(MAIL)))).subject).toBe(
+      'a b',
+    );
+  });
+
+  it('with an encrypted message after an mbox line in it, byte for byte', async () => {
+    const secret = encodedPart('Content-Type: application/pkcs7-mime', signedData(MAIL, { type: 3 }));
+    const mail = mailWith(`Content-Type: message/rfc822\r\n\r\n${FROM_LINE}${secret}`);
+    expect(await written(await toMime(mail))).toBe(mail);
+  });
+});
+
+it.each(Object.keys(NESTINGS))('opens 30 layers of %s, and can write them', async (name) => {
+  const root = await toMime(nested(mailWith(attached('a', WINMAIL)), Array(30).fill(name)), {
+    limits: { maxDepth: 200 },
+  });
+  const read = parseSync(await serializeMessage(root).bytes(), { limits: { maxDepth: 200 } });
+  expect(files([...read.leaves()])).toEqual([['a.bin', 'A']]);
+});
+
+it('lets the timer of its signal run while it converts', async () => {
+  // Each look at the clock finds that another second has gone by.
+  let now = 0;
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 1000));
+  const controller = new AbortController();
+  setTimeout(() => controller.abort('late'));
+  await expect(
+    toMime(WINMAIL, { signal: controller.signal }).finally(() => clock.mockRestore()),
+  ).rejects.toBe('late');
 });
 
 it('gives a mailbox as a multipart of its messages, alone, parsed or attached', async () => {

@@ -13,6 +13,7 @@ import { openSource, releaseSource, type Source } from '../../mime/read/input/so
 import { type ReadLimits, type ReadOptions, STREAM_LIMITS } from '../../mime/read/options.js';
 import { endOfStep } from '../../mime/read/read-loop.js';
 import { limitExceeded, settingsFor } from '../conversion.js';
+import { readFromLine } from './from-line.js';
 import { type MboxEvent, type MessageStart, Splitter } from './splitter.js';
 import { Window } from './window.js';
 
@@ -20,13 +21,13 @@ const MESSAGE = /* @__PURE__ */ simpleDescription('message/rfc822', undefined, u
 
 /**
  * Streams the messages of an mboxrd, mboxo, mboxcl or mboxcl2 mailbox as message/rfc822 parts. Each can be read once,
- * before the loop moves on, and its `offset` is that of its From line. A message that is skipped, or too large for
+ * before the loop moves on, and its `offset`, `sender` and `date` are those of its From line. A message that is skipped, or too large for
  * the limits, does not end the reading.
  */
 export function readMbox(
   source: Source,
   options: ReadOptions = {},
-): AsyncIterableIterator<Part & { offset: number }> {
+): AsyncIterableIterator<Part & { offset: number; sender?: string | undefined; date?: Date | undefined }> {
   return new Mailbox(source, options);
 }
 
@@ -43,7 +44,7 @@ export async function hasSeveralMessages(source: Source, signal: AbortSignal | u
   }
 }
 
-class Mailbox implements AsyncIterableIterator<MboxMessage> {
+export class Mailbox implements AsyncIterableIterator<MboxMessage> {
   limits = STREAM_LIMITS;
   inMemory = false;
   /** The message that may be read now. */
@@ -81,7 +82,7 @@ class Mailbox implements AsyncIterableIterator<MboxMessage> {
       if (!start) return DONE;
       if (++this.#count > this.limits.maxParts)
         throw limitExceeded('The number of messages', 'maxParts', this.limits);
-      this.current = new MboxMessage(this, this.#count, start.offset, this.#defectsOf(start));
+      this.current = new MboxMessage(this, this.#count, start, this.#defectsOf(start));
       return { value: this.current, done: false };
     } catch (error) {
       await this.return();
@@ -149,20 +150,36 @@ function passed(subject: string): MimeError {
   return new MimeError('part-passed', `${subject} was passed. Read a message before the loop moves on.`);
 }
 
-class MboxMessage extends PartBase {
+export class MboxMessage extends PartBase {
   readonly offset: number;
+  /** As it was read, for `writeMbox`. */
+  readonly fromLine: string | undefined;
   readonly #mailbox: Mailbox;
   readonly #number: number;
   readonly #defects: readonly Defect[];
   #isRead = false;
   #size = 0;
 
-  constructor(mailbox: Mailbox, number: number, offset: number, defects: readonly Defect[]) {
+  constructor(
+    mailbox: Mailbox,
+    number: number,
+    { offset, fromLine }: MessageStart,
+    defects: readonly Defect[],
+  ) {
     super(new BuiltHead(MESSAGE));
     this.offset = offset;
+    this.fromLine = fromLine;
     this.#mailbox = mailbox;
     this.#number = number;
     this.#defects = defects;
+  }
+
+  get sender(): string | undefined {
+    return readFromLine(this.fromLine ?? '').sender;
+  }
+
+  get date(): Date | undefined {
+    return readFromLine(this.fromLine ?? '').date;
   }
 
   override get defects(): readonly Defect[] {

@@ -4,14 +4,15 @@ import { startsAs } from '../../mime/bytes/signatures.js';
 import type { DefectCode } from '../../mime/defects.js';
 import { MimeError } from '../../mime/errors.js';
 import {
-  hasDate,
   isFirstSeparator,
   isSeparator,
   LONGEST_SEPARATOR,
+  type MailboxStyle,
   NEXT_LINE_BYTES,
+  styleOf,
 } from '../../mime/read/input/mbox-separator.js';
 import { SIGNATURE_BYTES } from '../detect.js';
-import { isUncounted } from './marks.js';
+import { isUncounted } from './from-line.js';
 import type { Window } from './window.js';
 
 const FROM = /* @__PURE__ */ fromBinary('From ');
@@ -25,6 +26,8 @@ const LONGEST_LOOK = 8 * 1024 * 1024;
 /** A message begins. `offset` is that of its separator. */
 export interface MessageStart {
   readonly offset: number;
+  /** The separator with its line end, as a binary string. */
+  readonly fromLine: string | undefined;
   /** Of the mailbox as a whole, so only its first message has any. */
   readonly defects: readonly DefectCode[];
 }
@@ -36,7 +39,8 @@ type Scan<Result = void> = Generator<MboxEvent, Result>;
 /** Cuts a mailbox into messages and undoes the quoting of From lines. It does no I/O, and holds back few bytes. */
 export class Splitter {
   readonly #window: Window;
-  #expectsDate = true;
+  /** Undefined until the first message starts. */
+  #style: MailboxStyle | undefined;
   /** Whether a counted body has held a bare From line: in mboxcl2, nothing is quoted. */
   #quotesNothing = false;
   /** Whether the last Content-Length was right, which decides about one that is too long to check. */
@@ -61,8 +65,7 @@ export class Splitter {
     const start = window.text(window.taken, window.taken + SIGNATURE_BYTES);
     const [line = '', next = ''] = start.split('\n', 2);
     let hasSeparator = isFirstSeparator(line, next);
-    if (hasSeparator) this.#expectsDate = hasDate(line);
-    else if (!/^[a-z][\w-]*[ \t]*:/i.test(start)) {
+    if (!hasSeparator && !/^[a-z][\w-]*[ \t]*:/i.test(start)) {
       if (OTHER_FILES.some((kind) => startsAs(kind, start))) throw notMailbox();
       for (const event of this.#message(false)) if (!event) yield;
       if (window.taken === window.end) throw notMailbox();
@@ -70,14 +73,11 @@ export class Splitter {
       defects.push('stray-text');
     }
     do {
-      yield { offset: window.taken, defects: defects.splice(0) };
-      const lineEnd = window.lineAfter(window.taken);
-      const isMarked =
-        hasSeparator &&
-        lineEnd > 0 &&
-        isUncounted(window.text(window.taken, Math.min(lineEnd, window.taken + LONGEST_SEPARATOR)));
+      const fromLine = hasSeparator ? window.line(window.taken, LONGEST_SEPARATOR) : undefined;
+      this.#style ??= fromLine === undefined ? 'dated' : styleOf(fromLine);
+      yield { offset: window.taken, fromLine, defects: defects.splice(0) };
       if (hasSeparator) yield* this.#skipLine();
-      yield* this.#message(!isMarked);
+      yield* this.#message(!isUncounted(fromLine ?? ''));
       hasSeparator = true;
     } while (window.taken < window.end);
   }
@@ -197,12 +197,13 @@ export class Splitter {
 
   #separatesAt(position: number, followsBlankLine: boolean): boolean {
     const window = this.#window;
-    const lineEnd = window.lineAfter(position);
-    const end = lineEnd < 0 ? window.end : lineEnd;
-    if (end - position > LONGEST_SEPARATOR) return false;
-    const line = window.text(position, end);
-    const next = window.text(end, end + NEXT_LINE_BYTES);
-    return isSeparator(line, { followsBlankLine, next, expectsDate: this.#expectsDate });
+    const line = window.line(position, LONGEST_SEPARATOR + 1);
+    const end = position + line.length;
+    return isSeparator(line, {
+      followsBlankLine,
+      next: window.text(end, end + NEXT_LINE_BYTES),
+      style: this.#style,
+    });
   }
 
   /** The blank line before a separator belongs to the mailbox, unless the message's own length counts it. */

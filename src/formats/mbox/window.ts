@@ -71,6 +71,12 @@ export class Window {
     return index < 0 ? -1 : this.start + index + 1;
   }
 
+  /** The line at `position` with its line end, but no more than `longest` bytes of it, however long it is. */
+  line(position: number, longest: number): string {
+    const bytes = this.slice(position, Math.min(position + longest, this.end));
+    return toBinary(bytes, 0, indexOfByte(bytes, LF, 0) + 1 || bytes.length);
+  }
+
   /** Yields until the bytes before `position` are there, or the input has ended. */
   *reach(position: number): Generator<undefined, void> {
     while (this.end < position && !this.hasEnded) yield;

@@ -6,13 +6,15 @@ import { binaryOf, isAscii, NO_BYTES } from '../../mime/bytes/bytes.js';
 import { resolveCharset, UTF_8 } from '../../mime/charsets/charsets.js';
 import { Entity } from '../../mime/model/entity.js';
 import { ansiForInternet, ansiForLocale, charsetOf, decodeUtf16, withoutNuls } from './code-pages.js';
-import { openRtf } from './compressed-rtf.js';
+import { openRtf } from './rtf/compressed-rtf.js';
 import { type MapiMessage, type Properties, TYPE } from './properties.js';
-import { originOf, RTF_HEADER_BYTES, unwrapRtf } from './rtf.js';
+import { originOf, RTF_HEADER_BYTES, unwrapRtf, unwrapRtfInSteps } from './rtf/rtf.js';
 
 const META_CHARSET = /(<meta\b[^<>]{0,200}?\bcharset=["']?)([\w-]+)/i;
 /** A browser looks for the declaration in the first 1024 bytes, but Word puts long lists of namespaces before it. */
 const META_BYTES = 8192;
+/** Each may be tried on every string. */
+const MOST_CHARSETS = 8;
 const UTF_8_HTML: PartOptions = { contentType: 'text/html', charset: UTF_8 };
 
 /** The forms of a message's body. */
@@ -23,8 +25,14 @@ export interface Bodies {
   readonly rtf: Entity | undefined;
 }
 
-/** The charsets that a message's 8-bit strings may be in, best first. Few files state theirs. */
-export function ansiCharsets({ properties, codePage, file }: MapiMessage): string[] {
+/**
+ * The charsets that a message's 8-bit strings may be in, best first. Few files state theirs, and fewer do so
+ * again in an embedded message. That then has those of the message around it, which are `outer`.
+ */
+export function ansiCharsets(
+  { properties, codePage, file }: MapiMessage,
+  outer: readonly string[] = [],
+): string[] {
   const internet = properties.integer('internetCodePage');
   const stated = [codePage, properties.integer('codePage')];
   const hinted = [ansiForLocale(properties.integer('localeId')), ansiForInternet(internet)];
@@ -33,26 +41,36 @@ export function ansiCharsets({ properties, codePage, file }: MapiMessage): strin
   const label =
     headers &&
     /\bcharset="?((?:windows-125\d|big5|gb2312|gbk|shift_jis|ks_c_5601-1987))/i.exec(binaryOf(headers))?.[1];
-  return [
+  const usable = (charsets: (string | undefined)[]): string[] =>
+    charsets.filter(
+      (charset): charset is string => charset !== undefined && !/^(?:utf-(?:16|7)|us-ascii)/.test(charset),
+    );
+  const guessed = usable([...hinted.map(charsetOf), label]);
+  const all = usable([
     // Text in another charset is hardly ever valid UTF-8.
     internet === 65001 ? UTF_8 : undefined,
     ...stated.map(charsetOf),
+    ...(guessed.length === 0 ? outer : []),
     file.conversion.options.charset,
-    ...hinted.map(charsetOf),
-    label,
-  ].filter(
-    (charset): charset is string => charset !== undefined && !/^(?:utf-(?:16|7)|us-ascii)/.test(charset),
-  );
+    ...guessed,
+    ...outer,
+  ]);
+  return [...new Set(all)].slice(0, MOST_CHARSETS);
 }
 
+export const hasBody = (properties: Properties): boolean =>
+  (['body', 'reportText', 'html', 'compressedRtf'] as const).some((form) =>
+    properties.bytes(form)?.some(Boolean),
+  );
+
 /** With `hasText`, the mail around the message has its text already, so none is made from RTF that is kept. */
-export function readBodies({ properties, file }: MapiMessage, hasText: boolean): Bodies {
+export async function readBodies({ properties, file }: MapiMessage, hasText: boolean): Promise<Bodies> {
   const { conversion } = file;
   for (const property of ['body', 'html'] as const) {
     const size = properties.bytes(property)?.length ?? 0;
     conversion.checkSize('A body', properties.typeOf(property) === TYPE.unicode ? size >> 1 : size);
-    conversion.budget.take(2 * size);
   }
+  conversion.budget.take(2 * (properties.bytes('html')?.length ?? 0));
   const text = properties.text('body') ?? properties.text('reportText');
   const html = readHtml(properties);
   const compressed = html ? undefined : properties.bytes('compressedRtf');
@@ -68,8 +86,9 @@ export function readBodies({ properties, file }: MapiMessage, hasText: boolean):
       html: deferredPart(() => declaringUtf8(unwrapRtf(rtf.bytes())), UTF_8_HTML),
       rtf: undefined,
     };
+  const needsText = text === undefined && !(hasText && origin === 'rtf');
   return {
-    text: text ?? (hasText && origin === 'rtf' ? undefined : decodeUtf8(unwrapRtf(rtf.bytes()))),
+    text: needsText ? decodeUtf8(await unwrapRtfInSteps(rtf.bytes(), () => conversion.pause())) : text,
     html: undefined,
     rtf:
       origin === 'rtf'

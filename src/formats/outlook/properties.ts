@@ -13,22 +13,34 @@ const IDS = {
   deliveryTime: 0x0e06, creationTime: 0x3007, messageId: 0x1035, references: 0x1039, inReplyTo: 0x1042,
   displayBcc: 0x0e02, displayCc: 0x0e03, displayTo: 0x0e04, replyEntries: 0x004f, replyNames: 0x0050,
   body: 0x1000, reportText: 0x1001, compressedRtf: 0x1009, html: 0x1013,
-  internetCodePage: 0x3fde, localeId: 0x3ff1, codePage: 0x3ffd, keywords: '20329:keywords',
+  correlationKey: 0x007f, internetCodePage: 0x3fde, localeId: 0x3ff1, codePage: 0x3ffd, keywords: '20329:keywords',
 
   authorEntryId: 0x0041, authorName: 0x0042, authorAddressType: 0x0064, authorAddress: 0x0065, authorSmtpAddress: 0x5d02,
   senderEntryId: 0x0c19, senderName: 0x0c1a, senderAddressType: 0x0c1e, senderAddress: 0x0c1f, senderSmtpAddress: 0x5d01,
-  entryId: 0x0fff, displayName: 0x3001, addressType: 0x3002, address: 0x3003, smtpAddress: 0x39fe, recipientType: 0x0c15,
+  addresseeEntryId: 0x0043, addresseeName: 0x0044, addresseeAddressType: 0x0077, addresseeAddress: 0x0078, addresseeSmtpAddress: 0x5d08,
+  receiverEntryId: 0x003f, receiverName: 0x0040, receiverAddressType: 0x0075, receiverAddress: 0x0076, receiverSmtpAddress: 0x5d07,
+  creatorEntryId: 0x3ff9, creatorName: 0x3ff8, creatorAddressType: 0x4022, creatorAddress: 0x4023, creatorSmtpAddress: 0x5d0a,
+  modifierEntryId: 0x3ffb, modifierName: 0x3ffa, modifierAddressType: 0x4024, modifierAddress: 0x4025, modifierSmtpAddress: 0x5d0b,
+  recipientEntryId: 0x0fff, displayName: 0x3001, recipientAddressType: 0x3002, recipientAddress: 0x3003, recipientSmtpAddress: 0x39fe,
+  recipientType: 0x0c15, sendingAccount: 0x0e28, accountName: '62008:8580', accountStamp: '62008:8581',
 
-  attachData: 0x3701, attachShortName: 0x3704, attachLongName: 0x3707,
+  originalMessageId: 0x1046, reportingServer: 0x6820, remoteServer: 0x0c21, supplementaryInfo: 0x0c1b, statusCode: 0x0c20,
+  diagnosticCode: 0x0c05,
+
+  attachData: 0x3701, attachEncoding: 0x3702, attachShortName: 0x3704, attachLongName: 0x3707,
   attachShortPath: 0x3708, attachLongPath: 0x370d, attachMediaType: 0x370e, attachContentId: 0x3712,
   attachLocation: 0x3713, attachCharset: 0x371b,
 
   startDate: 0x0060, endDate: 0x0061, location: '62002:8208', eventStart: '62002:820d', eventEnd: '62002:820e',
-  eventId: '6ed8da90:3',
+  isAllDay: '62002:8215', replacedTime: '62002:8228', seriesZone: '62002:8233', startZone: '62002:825e',
+  eventId: '6ed8da90:3', seriesId: '6ed8da90:23',
 
   givenName: 0x3a06, surname: 0x3a11, middleName: 0x3a44, namePrefix: 0x3a45, nameSuffix: 0x3a05, company: 0x3a16,
   jobTitle: 0x3a17, workPhone: 0x3a08, homePhone: 0x3a09, mobilePhone: 0x3a1c, postalAddress: 0x3a15, webPage: 0x3a51,
-  email1: '62004:8083', email2: '62004:8093', email3: '62004:80a3',
+  // Beside an Exchange address, a contact's "original display name" is the Internet address.
+  email1Name: '62004:8080', email1AddressType: '62004:8082', email1Address: '62004:8083', email1SmtpAddress: '62004:8084', email1EntryId: '62004:8085',
+  email2Name: '62004:8090', email2AddressType: '62004:8092', email2Address: '62004:8093', email2SmtpAddress: '62004:8094', email2EntryId: '62004:8095',
+  email3Name: '62004:80a0', email3AddressType: '62004:80a2', email3Address: '62004:80a3', email3SmtpAddress: '62004:80a4', email3EntryId: '62004:80a5',
 } as const;
 
 export type Property = keyof typeof IDS;
@@ -38,12 +50,13 @@ const BY_ID = /* @__PURE__ */ new Map<number | string, Property>(
 );
 
 /** The property sets above. Most names in a file are in others, and are passed over at once. */
-const SETS = [0x20329, 0x62002, 0x62004, 0x6ed8da90];
+const SETS = [0x20329, 0x62002, 0x62004, 0x62008, 0x6ed8da90];
 
 /** MS-OXCDATA §2.11.1. */
 export const TYPE = {
   integer: 0x03,
   error: 0x0a,
+  boolean: 0x0b,
   object: 0x0d,
   ansi: 0x1e,
   unicode: 0x1f,
@@ -90,7 +103,7 @@ export interface MapiMessage {
 export interface MapiAttachment {
   readonly properties: Properties;
   /** Reads an embedded message. That waits until its depth has been checked. */
-  message?: () => MapiMessage;
+  message?: () => MapiMessage | Promise<MapiMessage>;
   /** Gives an OLE object in a .msg as a file, and the extension that suits it. */
   object?: () => { bytes: Uint8Array; extension?: string | undefined };
 }
@@ -100,10 +113,17 @@ export class Properties {
   /** For 8-bit strings, best first. Known only once the whole message has been read. */
   charsets: readonly string[] = [];
   readonly #values = new Map<Property, { type: number; values: Uint8Array[] }>();
+  readonly #conversion: Conversion;
+
+  constructor({ conversion }: OutlookFile) {
+    this.#conversion = conversion;
+    conversion.addDetails(2);
+  }
 
   /** Of a string that is there in both forms, the Unicode one counts. */
   set(property: Property, type: number, values: Uint8Array[]): void {
     if (type === TYPE.error || (type === TYPE.ansi && this.typeOf(property) === TYPE.unicode)) return;
+    this.#conversion.addDetails(values.length + 1);
     this.#values.set(property, { type, values });
   }
 
@@ -119,6 +139,10 @@ export class Properties {
     return this.typeOf(property) === TYPE.integer ? uint32(this.bytes(property) ?? NO_BYTES, 0) : undefined;
   }
 
+  flag(property: Property): boolean {
+    return this.typeOf(property) === TYPE.boolean && uint16(this.bytes(property) ?? NO_BYTES, 0) !== 0;
+  }
+
   /** Undefined for the years 1601 and 4501, which Outlook writes for no date. */
   date(property: Property): Date | undefined {
     const bytes = this.typeOf(property) === TYPE.time ? this.bytes(property) : undefined;
@@ -131,20 +155,40 @@ export class Properties {
 
   /** Undefined for an empty string too. */
   text(property: Property): string | undefined {
-    return this.texts(property)[0];
+    for (const bytes of this.#strings(property)) {
+      const text = this.#decode(property, bytes);
+      if (text !== '') return text;
+    }
+    return undefined;
   }
 
-  texts(property: Property): string[] {
-    const { type, values = [] } = this.#values.get(property) ?? {};
-    if (type !== TYPE.unicode && type !== TYPE.ansi) return [];
-    const decode = (bytes: Uint8Array): string =>
-      type === TYPE.unicode ? decodeUtf16(bytes) : decodeAnsi(bytes, this.charsets);
-    return values.map(decode).filter((text) => text !== '');
-  }
-
-  /** The text on one line, as a header or a filename needs it. */
+  /** The text on one line, as a header or a filename needs it. It is held to the limit of a header. */
   line(property: Property): string | undefined {
-    return oneLine(this.text(property) ?? '') || undefined;
+    const text = this.text(property);
+    if (text === undefined) return undefined;
+    this.#conversion.checkHeaderSize(text.length);
+    return oneLine(text) || undefined;
+  }
+
+  /** The same for each of several values. */
+  lines(property: Property): string[] {
+    let size = 0;
+    const texts = this.#strings(property).map((bytes) => {
+      const text = this.#decode(property, bytes);
+      this.#conversion.checkHeaderSize((size += text.length));
+      return oneLine(text);
+    });
+    return texts.filter((text) => text !== '');
+  }
+
+  #strings(property: Property): readonly Uint8Array[] {
+    const found = this.#values.get(property);
+    return found?.type === TYPE.unicode || found?.type === TYPE.ansi ? found.values : [];
+  }
+
+  #decode(property: Property, bytes: Uint8Array): string {
+    this.#conversion.budget.take(2 * bytes.length);
+    return this.typeOf(property) === TYPE.unicode ? decodeUtf16(bytes) : decodeAnsi(bytes, this.charsets);
   }
 }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { readMbox, writeMbox } from '../../../src/formats/index.js';
+import { readMbox, toMime, writeMbox } from '../../../src/formats/index.js';
 import { embed, parseSync } from '../../../src/index.js';
 import { parseMail } from '../../../src/mail/index.js';
 import { binary, codes } from '../converting.js';
@@ -20,6 +20,7 @@ async function split(mailbox) {
 }
 
 const mailboxOf = (...messages) => messages.map((message) => `${FROM_LINE}${message}\n`).join('');
+const PATCH = `From ${'0123456789'.repeat(4)} Mon Sep 17 00:00:00 2001\nSubject: [PATCH] fix\n\n---\n`;
 const counted = (body, length = body.length) => `Content-Length: ${length}\n\n${body}`;
 
 describe('readMbox', () => {
@@ -31,6 +32,9 @@ describe('readMbox', () => {
     'From Ann Smith Mon Mar  3 09:00:00 2003',
     'From ann Mon, 3 Mar 2003 09:00:00 +0100',
     'From ann@example.com lun. mars 3 09:00:00 2003',
+    'From root Mon Mar  4 09:00:00 +03 2024',
+    'From root Mon Mar  4 09:00:00 2024 (+0700)',
+    'From root 2024-01-02 10:00:00',
     'From 1844@xxx',
     'From - ',
     'From ',
@@ -41,6 +45,42 @@ describe('readMbox', () => {
         ['A: 1\n\none\n', 'A: 2\n\ntwo\n'].map(ended),
       );
     }
+  });
+
+  it.each([
+    ['From ann@a Tue Mar  4 10:11:12 2003', 'ann@a', '2003-03-04T10:11:12Z'],
+    ['From ann@a Tue Mar  4 10:11:12 -05 2003', 'ann@a', '2003-03-04T15:11:12Z'],
+    ['From ann@a Tue Mar  4 10:11:12 2003 (+0700)', 'ann@a', '2003-03-04T03:11:12Z'],
+    ['From ann@a Tue Mar  4 10:11:12 (+0700) 2003', 'ann@a', '2003-03-04T03:11:12Z'],
+    ['From ann@a Tue Mar  4 10:11:12 +0530 (IST) 2003', 'ann@a', '2003-03-04T04:41:12Z'],
+    ['From "a b"@a Tue Mar  4 10:11 PST 2003 remote from host', '"a b"@a', '2003-03-04T18:11:00Z'],
+    ['From ann at a  Tue, 4 Mar 2003 10:11:12 +0100', 'ann at a', '2003-03-04T09:11:12Z'],
+    ['From ann 2003-03-04T10:11:12+01:00', 'ann', '2003-03-04T09:11:12Z'],
+    ['From - Tue Mar 04 10:11:12 2003', undefined, '2003-03-04T10:11:12Z'],
+    ['From ann@a lun. mars 3 09:00:00 2003', 'ann@a', undefined],
+    ['From ', undefined, undefined],
+  ])('gives the sender and the date of %j', async (line, sender, date) => {
+    const { value } = await readMbox(`${line}\r\nA: b\r\n`).next();
+    expect([value.sender, value.date]).toEqual([sender, date && new Date(date)]);
+  });
+
+  it('splits at the first line of a Git patch only in a mailbox that Git wrote', async () => {
+    for (const first of [FROM_LINE, 'From \n', 'From ann\n', ''])
+      expect(await split(`${first}A: b\n\n${PATCH}`)).toEqual([`A: b\n\n${PATCH}`]);
+    expect(await split(`${PATCH}\n${PATCH}`)).toHaveLength(2);
+  });
+
+  it.each([
+    [`${FROM_LINE}A: b\n\n${PATCH}`, 1],
+    [PATCH + PATCH, 2],
+    ['From a Mon Mar  4 09:00:00 +03 2024\nA: b\n\n'.repeat(2), 2],
+    [`\r\n\n${mailboxOf('A: b\n')}`, 1],
+    [`\r\n\n${mailboxOf('A: b\n', 'A: b\n')}`, 2],
+  ])('agrees with parse on whether %j has several messages', async (mailbox, count) => {
+    expect([(await split(mailbox)).length, codes(parseSync(mailbox)).includes('more-messages')]).toEqual([
+      count,
+      count > 1,
+    ]);
   });
 
   it.each([
@@ -190,6 +230,43 @@ describe('writeMbox', () => {
       const messages = [counted('x\n', length), 'A: b\n', 'A: c\n'];
       expect(await read(await writeMbox(messages.map((text) => parseSync(text))).bytes())).toEqual(messages);
     }
+  });
+
+  it.each([
+    'From bounces@a Tue Mar  4 10:11:12 +03 2003\nFrom: ann@a\n\none\n\nFrom - \nA: b\n\n',
+    'From a Tue Mar  4 10:11:12 2003\r\nA: 1\r\n\r\nFrom b Tue Mar  4 10:11:13 2003\r\nA: 2\r\n\r\n',
+    'From ann\nA: 1\n\nFrom bo\nA: 2\n\n',
+    `${PATCH}\n${PATCH}\n`,
+  ])('copies %j with its From lines', async (mailbox) => {
+    for (const messages of [readMbox(mailbox), (await toMime(mailbox)).children])
+      expect(binary(await writeMbox(messages).bytes())).toBe(mailbox);
+  });
+
+  it('replaces a From line that would part nothing in the new mailbox', async () => {
+    async function* joined() {
+      for (const mailbox of [mailboxOf('A: 1\n'), PATCH, 'From ann\nA: 3\n']) yield* readMbox(mailbox);
+    }
+    expect(await read(await writeMbox(joined()).bytes())).toHaveLength(3);
+  });
+
+  it.each(['From -\n', 'From a Tue Mar  4 10:11:12 2003\r\n'])(
+    'lets no length count after the kept line %j',
+    async (line) => {
+      async function* joined() {
+        for (const message of [counted('x\n', 2 + 2 * line.length + 5), 'A: b\n'])
+          yield* readMbox(line + message);
+      }
+      expect(await read(await writeMbox(joined()).bytes())).toHaveLength(2);
+    },
+  );
+
+  it('keeps the headers of a draft whose body is a forwarded message', async () => {
+    const draft = 'To: bo@a\nContent-Type: message/rfc822\n\nFrom: ann@a\n\nHello\n';
+    const built = embed(parseSync('From: ann@a\r\n\r\n'), { headers: { Subject: 'Fwd' } });
+    expect(await read(await writeMbox([parseSync(draft), built]).bytes())).toEqual([
+      draft,
+      expect.stringMatching(/^Subject: Fwd/),
+    ]);
   });
 
   it('refuses what is no list of messages', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Conversion } from '../../../src/formats/conversion.js';
 import { toMime } from '../../../src/formats/index.js';
-import { CompoundFile } from '../../../src/formats/outlook/compound-file.js';
+import { CompoundFile } from '../../../src/formats/outlook/files/compound-file.js';
 import { binary, codes, files, open } from '../converting.js';
 import {
   attribute,

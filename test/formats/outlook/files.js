@@ -112,6 +112,7 @@ function typed(value) {
   if (Array.isArray(value)) return [0x1000 | typed(value[0])[0], value.map((item) => typed(item)[1][0])];
   if (typeof value === 'string') return [0x1f, [utf16(`${value}\0`)]];
   if (typeof value === 'number') return [0x03, [u32(value)]];
+  if (typeof value === 'boolean') return [0x0b, [u32(Number(value))]];
   if (value instanceof Date)
     return [
       0x40,
@@ -121,7 +122,7 @@ function typed(value) {
   return value.ansi === undefined ? [0x102, [value]] : [0x1e, [join(value.ansi, '\0')]];
 }
 
-const isFixed = (type) => [0x03, 0x40].includes(type & 0xfff);
+const isFixed = (type) => [0x03, 0x0b, 0x40].includes(type & 0xfff);
 const guid = (first) => join(u32(first, 0), '\xc0\0\0\0\0\0\0\x46');
 
 /** Properties as [id, value] pairs. `named` lists [first field of the set's GUID, number or name, value]. */
@@ -269,6 +270,12 @@ export function compressRtf(rtf) {
     for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xedb88320 : crc >>> 1;
   }
   return join(u32(data.length + 12, text.length), 'LZFu', u32(crc), data);
+}
+
+/** The value of PidTagRtfCompressed in its other form, which is not compressed. */
+export function storedRtf(...pieces) {
+  const rtf = join(pieces);
+  return join(u32(rtf.length + 12, rtf.length), 'MELA', u32(0), rtf);
 }
 
 /** A message with one of everything that the two formats share. */

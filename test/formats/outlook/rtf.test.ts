@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Conversion } from '../../../src/formats/conversion.js';
-import { openRtf } from '../../../src/formats/outlook/compressed-rtf.js';
-import { unwrapRtf } from '../../../src/formats/outlook/rtf.js';
+import { openRtf } from '../../../src/formats/outlook/rtf/compressed-rtf.js';
+import { unwrapRtf } from '../../../src/formats/outlook/rtf/rtf.js';
 import { check, textOf } from '../../properties/check.js';
 import { binary, open } from '../converting.js';
 import { bytesOf, compressRtf, join, tnef, u32 } from './files.js';
@@ -58,6 +58,11 @@ it.each([
     'б',
   ],
   ['a second byte that is ASCII', String.raw`\ansicpg932\'83A\'95\\`, 'ア表'],
+  [
+    'short runs of several code pages, in their order',
+    String.raw`\ansicpg932\'82\'a0\~\'e0\~{\fonttbl{\f1\fcharset204 C;}}{\f1\'e1x}\'82\'a2`,
+    'あ\u00a0\ufffd\u00a0бxい',
+  ],
   ['no binary data', String.raw`a\bin3 {}}b`, 'ab'],
 ])('gives %s', (_rule, rtf, text) => {
   expect(unwrap(rtf)).toBe(text);

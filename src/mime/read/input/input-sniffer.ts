@@ -102,7 +102,8 @@ class FirstLineSniffer implements ChunkSink {
         state,
       );
     }
-    const next = startsAs('mbox', firstLine) ? new MailboxWatcher(this.#next, state, firstLine) : this.#next;
+    const mayBeMailbox = startsAs('mbox', firstLine) || /^(?:\xef\xbb\xbf)?\r?$/.test(firstLine);
+    const next = mayBeMailbox ? new MailboxWatcher(this.#next, state) : this.#next;
     return !endsInLf && /\r./s.test(firstLine)
       ? converted('cr-line-ends', crlfEncoder(CR), next, state)
       : new DoubledCrSniffer(next, state);

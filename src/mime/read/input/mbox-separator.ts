@@ -6,10 +6,14 @@ export const NEXT_LINE_BYTES = 128;
 const WEEKDAY = '(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)';
 const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)';
 const TIME = '\\d\\d?:\\d\\d(?::\\d\\d)?';
-const ZONE = '(?: +(?:[A-Z]{1,5}|(?:GMT|UTC)?[+-]\\d\\d:?\\d\\d|\\([A-Z]{1,5}\\))){0,2}';
+/** A name or an offset. Since 2017, `date` calls many zones by their hours alone, such as `+03`. */
+const ZONE_NAME = '(?:(?:GMT|UTC)?[+-]\\d\\d?(?::?\\d\\d)?|ChST|[A-Z]{1,5})';
+export const ZONE = ` +(?:${ZONE_NAME}|\\(${ZONE_NAME}\\))(?![^ ])`;
+const ZONES = `(?:${ZONE}){0,2}`;
 /** C's `asctime`. QUIRK: Google Takeout and others put a zone before or after the year. */
-const ASCTIME = `${WEEKDAY},? +${MONTH} +\\d\\d? +${TIME}${ZONE} +\\d{2,4}${ZONE}(?: remote from \\S+)?`;
-const OTHER_DATE = `(?:(?:${WEEKDAY},? +)?(?:\\d\\d? +${MONTH}|${MONTH} +\\d\\d?,?) +\\d{2,4} +|\\d{4}-\\d\\d-\\d\\d[ T])${TIME}(?:Z|[+-]\\d\\d:?\\d\\d)?${ZONE}`;
+const ASCTIME = `${WEEKDAY},? +${MONTH} +\\d\\d? +${TIME}${ZONES} +\\d{2,4}${ZONES}(?: remote from \\S+)?`;
+const OTHER_DATE = `(?:(?:${WEEKDAY},? +)?(?:\\d\\d? +${MONTH}|${MONTH} +\\d\\d?,?) +\\d{2,4} +|\\d{4}-\\d\\d-\\d\\d[ T])${TIME}(?:Z|[+-]\\d\\d(?::?\\d\\d)?)?${ZONES}`;
+export const DATE = `${ASCTIME}|${OTHER_DATE}`;
 /** QUIRK: list archives write `ann at example.com`. */
 const SENDER = '(?:"[^"]*"\\S*|\\S+(?: at \\S+)?)';
 
@@ -19,26 +23,38 @@ const THUNDERBIRD = /^From +-(?: |$)/;
 /** An address, and then nothing, or a date in any language. Prose would go on, or end with a stop or a colon. */
 const ADDRESSED = /^From +(?:[^\s@]*@\S*|MAILER-DAEMON)(?: (?=.*\d:\d\d).*\d{4})?$/i;
 const ONE_WORD = /^From(?: +\S+)?$/;
+/** QUIRK: Git starts a patch with its commit and a fixed date, in the form of a separator. */
+const GIT = /^From (?:[\da-f]{4,64}|nobody) Mon Sep 17 00:00:00 2001\s*$/;
 const FIELD = /^(?:[!-9;-~]+:|>From )/;
+
+/** What kind of separators a mailbox has. Its first one shows that. */
+export type MailboxStyle = 'dated' | 'undated' | 'git';
+
+export function styleOf(line: string): MailboxStyle {
+  if (GIT.test(line)) return 'git';
+  return /\d:\d\d/.test(line) ? 'dated' : 'undated';
+}
 
 /** What stands around a line that starts with `From `. */
 export interface LineContext {
   readonly followsBlankLine: boolean;
   /** The start of the line after it. */
   readonly next: string;
-  /** Whether the mailbox's first separator has a date. */
-  readonly expectsDate: boolean;
+  /** Undefined before the first message. */
+  readonly style: MailboxStyle | undefined;
 }
 
 /** Whether a line starts a message. The less it looks like a separator, the more its surroundings must. */
-export function isSeparator(line: string, { followsBlankLine, next, expectsDate }: LineContext): boolean {
+export function isSeparator(line: string, { followsBlankLine, next, style }: LineContext): boolean {
   if (line.length > LONGEST_SEPARATOR || !line.startsWith('From ')) return false;
+  // In any other mailbox, it is a patch that somebody has pasted into a mail.
+  if (GIT.test(line) && (style ?? 'git') !== 'git') return false;
   const text = line.trimEnd();
   const startsHeaders = FIELD.test(next);
   if (USUAL.test(text) || text === 'From -') return startsHeaders || followsBlankLine;
   if (!startsHeaders) return false;
   if (text === 'From' || THUNDERBIRD.test(text) || UNUSUAL.test(text)) return true;
-  return (followsBlankLine && ADDRESSED.test(text)) || (!expectsDate && ONE_WORD.test(text));
+  return (followsBlankLine && ADDRESSED.test(text)) || (style === 'undated' && ONE_WORD.test(text));
 }
 
 /** At the very start of a mailbox, a From line needs to be no more than possible. */
@@ -47,15 +63,12 @@ export function isFirstSeparator(line: string, next: string): boolean {
     line.startsWith('From ') &&
     !/^From +:/.test(line) &&
     line.length < LONGEST_SEPARATOR &&
-    (FIELD.test(next) || hasDate(line) || ONE_WORD.test(line.trimEnd()))
+    (FIELD.test(next) || styleOf(line) !== 'undated' || ONE_WORD.test(line.trimEnd()))
   );
 }
 
-/** Whether an attachment that starts so is a mailbox. QUIRK: a Git patch has the form of one, with a fixed date. */
+/** Whether an attachment that starts so is a mailbox. A series of Git patches is none. */
 export function startsMailbox(start: string): boolean {
   const [line = '', next = ''] = start.split('\n', 2);
-  if (line.includes(' Mon Sep 17 00:00:00 2001') || !FIELD.test(next)) return false;
-  return isSeparator(line, { followsBlankLine: true, next, expectsDate: true });
+  return FIELD.test(next) && isSeparator(line, { followsBlankLine: true, next, style: 'dated' });
 }
-
-export const hasDate = (line: string): boolean => /\d:\d\d/.test(line);

@@ -55,8 +55,9 @@ function fitForMail(given: ByteSource, head: Head, place: Place, mediaType: stri
     keeps: source === given ? 'content' : 'nothing',
   });
   // The caller can mend a collision in their own content. In a sender's, base64 takes it past the boundary.
+  const isSenders = head.dialect !== undefined || head.budget !== undefined;
   const goesUnharmed = (chunks: readonly Uint8Array[] | undefined): chunks is Uint8Array[] =>
-    chunks !== undefined && endsAsNeeded(chunks, place) && (!head.dialect || !collides(chunks, boundaries));
+    chunks !== undefined && endsAsNeeded(chunks, place) && (!isSenders || !collides(chunks, boundaries));
 
   if (chosen !== undefined) {
     if (needsDecoding(chosen) && !mayBeEncoded(mediaType)) return fitAsFile(source, head, place);

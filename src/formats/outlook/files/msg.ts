@@ -1,5 +1,5 @@
-import { hexValue, NO_BYTES, view } from '../../mime/bytes/bytes.js';
-import { decodeUtf16 } from './code-pages.js';
+import { hexValue, NO_BYTES, view } from '../../../mime/bytes/bytes.js';
+import { decodeUtf16 } from '../code-pages.js';
 import { CompoundFile, type Entry } from './compound-file.js';
 import { readOleObject } from './ole-object.js';
 import {
@@ -15,13 +15,14 @@ import {
   TYPE,
   uint16,
   uint32,
-} from './properties.js';
+} from '../properties.js';
 
 const PROPERTY_STREAM = '__properties_version1.0';
 /** Followed by a property's id and type in hexadecimal, and for one of several values by its index. */
 const VALUE_PREFIX = '__substg1.0_';
 const OBJECT_STORAGE = '__substg1.0_3701000D';
 const FIXED_ENTRY_BYTES = 16;
+const FIXED_TYPES: readonly number[] = [TYPE.integer, TYPE.boolean, TYPE.time];
 const PUBLIC_STRINGS = 0x20329;
 const LONGEST_NAME_BYTES = 64;
 
@@ -87,7 +88,7 @@ class MsgReader {
   }
 
   #properties(entries: readonly Entry[], ofMessage: boolean): Properties {
-    const properties = new Properties();
+    const properties = new Properties(this.#file);
     const lists = new Map<Property, Entry[]>();
     for (const entry of entries) {
       const { name, isStorage } = entry;
@@ -117,8 +118,7 @@ class MsgReader {
     const start = !ofMessage ? 8 : stream.length % FIXED_ENTRY_BYTES === 8 ? 24 : 32;
     for (let at = start; at + FIXED_ENTRY_BYTES <= stream.length; at += FIXED_ENTRY_BYTES) {
       const type = uint16(stream, at);
-      const property =
-        type === TYPE.integer || type === TYPE.time ? this.#property(uint16(stream, at + 2)) : undefined;
+      const property = FIXED_TYPES.includes(type) ? this.#property(uint16(stream, at + 2)) : undefined;
       if (property) properties.set(property, type, [view(stream, at + 8, at + FIXED_ENTRY_BYTES)]);
     }
   }

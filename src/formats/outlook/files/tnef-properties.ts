@@ -1,4 +1,4 @@
-import { decodeUtf16 } from './code-pages.js';
+import { decodeUtf16 } from '../code-pages.js';
 import {
   FIRST_NAMED_ID,
   MULTI_VALUED,
@@ -9,7 +9,7 @@ import {
   propertyWithId,
   TYPE,
   uint32,
-} from './properties.js';
+} from '../properties.js';
 
 /** The size of each type of fixed size, with its padding (MS-OXTNEF §2.1.3.4). */
 // prettier-ignore

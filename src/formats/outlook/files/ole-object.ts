@@ -1,5 +1,5 @@
 import { fromBinary } from '#platform';
-import { binaryOf, NO_BYTES } from '../../mime/bytes/bytes.js';
+import { binaryOf, NO_BYTES } from '../../../mime/bytes/bytes.js';
 import {
   type CompoundFile,
   END_OF_CHAIN,
@@ -11,7 +11,7 @@ import {
   MINI_SECTOR_BYTES,
   NONE,
 } from './compound-file.js';
-import type { OutlookFile } from './properties.js';
+import type { OutlookFile } from '../properties.js';
 
 const SECTOR_BYTES = 4096;
 const TABLE_SECTOR = 0xfffffffd;

@@ -1,5 +1,6 @@
-import { byteAt, SPACE } from '../../mime/bytes/bytes.js';
-import { MimeError } from '../../mime/errors.js';
+import { byteAt, SPACE } from '../../../mime/bytes/bytes.js';
+import { MimeError } from '../../../mime/errors.js';
+import { MAC_BINARY_ENCODING } from '../mac-binary.js';
 import {
   EPOCH_MILLISECONDS,
   type MapiAttachment,
@@ -10,7 +11,7 @@ import {
   TYPE,
   uint16,
   uint32,
-} from './properties.js';
+} from '../properties.js';
 import { PropertyListReader } from './tnef-properties.js';
 
 const SIGNATURE = 0x223e9f78;
@@ -22,6 +23,10 @@ const MESSAGE_LEVEL = 1;
 const ATTACHMENT_LEVEL = 2;
 const INTERFACE_ID_BYTES = 16;
 const DATE_TYPE = 3;
+/** Where an attachment's rendering has its flags, and the one for MacBinary. */
+const RENDERING_FLAGS = 10;
+const IS_MAC_BINARY = 1;
+const ATTRIBUTES_PER_STEP = 4096;
 
 /** MS-OXTNEF §2.1.3.3. */
 // prettier-ignore
@@ -47,41 +52,62 @@ interface Attribute {
   readonly data: Uint8Array;
 }
 
-/** Reads a winmail.dat (MS-OXTNEF). */
-export function readTnef(bytes: Uint8Array, file: OutlookFile): MapiMessage {
-  const properties = new Properties();
+/** An attachment while it is read. `data` is its content, unless a property has that. */
+interface Row {
+  readonly properties: Properties;
+  data?: Uint8Array;
+}
+
+/** Reads a winmail.dat (MS-OXTNEF). A message that `isEmbedded` in one is covered by the checksum around it. */
+export async function readTnef(
+  bytes: Uint8Array,
+  file: OutlookFile,
+  isEmbedded = false,
+): Promise<MapiMessage> {
+  const properties = new Properties(file);
   const recipients: Properties[] = [];
-  const rows: { properties: Properties; data?: Uint8Array }[] = [];
+  const rows: Row[] = [];
   let codePage: number | undefined;
-  let isEmpty = true;
-  for (const attribute of attributesOf(bytes, file)) {
+  let owner: Uint8Array | undefined;
+  let count = 0;
+  for (const attribute of attributesOf(bytes, file, !isEmbedded)) {
     const { level, id, data } = attribute;
-    isEmpty = false;
-    if (level === ATTACHMENT_LEVEL || id === ATTRIBUTE.attachRendering) {
-      let row = rows.at(-1);
-      // Each attachment should start with its rendering. A second content shows a new one all the same.
-      if (!row || id === ATTRIBUTE.attachRendering || (id === ATTRIBUTE.attachData && row.data))
-        file.conversion.checkCount('attachments', rows.push((row = { properties: new Properties() })));
-      if (id === ATTRIBUTE.attachData) row.data = data;
-      else if (id === ATTRIBUTE.attachProperties) new PropertyListReader(data, file).readInto(row.properties);
-      else setLegacy(row.properties, ATTACHMENT_STRINGS[id], TYPE.ansi, data);
-    } else if (id === ATTRIBUTE.messageProperties) new PropertyListReader(data, file).readInto(properties);
+    if (++count % ATTRIBUTES_PER_STEP === 0) await file.conversion.pause();
+    if (level === ATTACHMENT_LEVEL || id === ATTRIBUTE.attachRendering)
+      readOfAttachment(attribute, rows, file);
+    else if (id === ATTRIBUTE.messageProperties) new PropertyListReader(data, file).readInto(properties);
     else if (id === ATTRIBUTE.recipients) readRecipients(data, recipients, file);
     else if (id === ATTRIBUTE.codePage) codePage = uint32(data, 0);
+    else if (id === ATTRIBUTE.owner) owner ??= data;
     else readLegacy(attribute, properties);
   }
-  if (isEmpty)
+  // The owner of a meeting is the author of its invitation, but receives the responses.
+  if (owner && !/Resp/i.test(properties.line('messageClass') ?? '')) setAuthor(properties, owner);
+  if (count === 0)
     throw new MimeError(
       'damaged-container',
       'The winmail.dat (TNEF) file is damaged or cut off: it has no attribute that can be read.',
       { offset: 0 },
     );
-  const attachments = rows.map((row) => attachmentOf(row.properties, row.data, file));
+  const attachments = rows.map((row) => attachmentOf(row, file));
   return { file, properties, recipients, attachments, codePage };
 }
 
+function readOfAttachment({ id, data }: Attribute, rows: Row[], file: OutlookFile): void {
+  let row = rows.at(-1);
+  // Each attachment should start with its rendering. A second content shows a new one all the same.
+  if (!row || id === ATTRIBUTE.attachRendering || (id === ATTRIBUTE.attachData && row.data))
+    file.conversion.checkCount('attachments', rows.push((row = { properties: new Properties(file) })));
+  if (id === ATTRIBUTE.attachData) row.data = data;
+  else if (id === ATTRIBUTE.attachProperties) new PropertyListReader(data, file).readInto(row.properties);
+  else if (id !== ATTRIBUTE.attachRendering)
+    setLegacy(row.properties, ATTACHMENT_STRINGS[id], TYPE.ansi, data);
+  else if (uint32(data, RENDERING_FLAGS) & IS_MAC_BINARY)
+    setLegacy(row.properties, 'attachEncoding', TYPE.binary, MAC_BINARY_ENCODING);
+}
+
 /** One that is cut off is given as far as it goes. */
-function* attributesOf(bytes: Uint8Array, file: OutlookFile): Generator<Attribute> {
+function* attributesOf(bytes: Uint8Array, file: OutlookFile, checksSums: boolean): Generator<Attribute> {
   let at = HEADER_BYTES;
   while (at + ATTRIBUTE_HEADER_BYTES <= bytes.length) {
     const level = byteAt(bytes, at);
@@ -92,8 +118,8 @@ function* attributesOf(bytes: Uint8Array, file: OutlookFile): Generator<Attribut
     const data = bytes.subarray(start, end);
     at = end + 2;
     // Old writers got the checksum of the message class wrong, so readers are told to ignore it.
-    if (at > bytes.length || (id !== ATTRIBUTE.messageClass && checksum(data) !== uint16(bytes, end)))
-      file.isDamaged = true;
+    const hasChecksum = checksSums && id !== ATTRIBUTE.messageClass;
+    if (at > bytes.length || (hasChecksum && checksum(data) !== uint16(bytes, end))) file.isDamaged = true;
     yield { level, id, type, data };
   }
   // Gateways pad the file, or add a line end.
@@ -110,7 +136,7 @@ function checksum(data: Uint8Array): number {
 function readRecipients(data: Uint8Array, recipients: Properties[], file: OutlookFile): void {
   const reader = new PropertyListReader(data, file);
   for (let left = reader.number(); left > 0 && !reader.isLost; left--) {
-    const recipient = new Properties();
+    const recipient = new Properties(file);
     file.conversion.checkCount('recipients', recipients.push(recipient));
     reader.readInto(recipient);
   }
@@ -123,8 +149,11 @@ function setLegacy(
   type: number,
   value: Uint8Array,
 ): void {
-  if (property && properties.typeOf(property) === undefined) properties.set(property, type, [value]);
+  if (isMissing(properties, property)) properties.set(property, type, [value]);
 }
+
+const isMissing = (properties: Properties, property: Property | undefined): property is Property =>
+  property !== undefined && properties.typeOf(property) === undefined;
 
 function readLegacy({ id, type, data }: Attribute, properties: Properties): void {
   if (id === ATTRIBUTE.from) {
@@ -135,23 +164,21 @@ function readLegacy({ id, type, data }: Attribute, properties: Properties): void
       data.subarray(8, nameEnd),
       data.subarray(nameEnd, nameEnd + uint16(data, 6)),
     );
-  } else if (id === ATTRIBUTE.sentFor || (id === ATTRIBUTE.owner && !isResponse(properties))) {
-    const nameEnd = 2 + uint16(data, 0);
-    setMailbox(
-      properties,
-      'author',
-      data.subarray(2, nameEnd),
-      data.subarray(nameEnd + 2, nameEnd + 2 + uint16(data, nameEnd)),
-    );
+  } else if (id === ATTRIBUTE.sentFor) {
+    setAuthor(properties, data);
   } else if (id === ATTRIBUTE.priority) {
     // Priorities run from 1, the highest, to 3; importance runs from 0, the lowest, to 2.
     setLegacy(properties, 'importance', TYPE.integer, Uint8Array.of(3 - uint16(data, 0)));
-  } else if (type === DATE_TYPE) setLegacy(properties, DATES[id], TYPE.time, fileTimeOf(data));
-  else setLegacy(properties, STRINGS[id], TYPE.ansi, data);
+  } else if (type !== DATE_TYPE) setLegacy(properties, STRINGS[id], TYPE.ansi, data);
+  else if (isMissing(properties, DATES[id])) properties.set(DATES[id], TYPE.time, [fileTimeOf(data)]);
 }
 
-/** The owner of a meeting is the author of its invitation, but receives the responses. */
-const isResponse = (properties: Properties): boolean => /Resp/i.test(properties.line('messageClass') ?? '');
+/** A name and an address, each after its length. */
+function setAuthor(properties: Properties, data: Uint8Array): void {
+  const nameEnd = 2 + uint16(data, 0);
+  const address = data.subarray(nameEnd + 2, nameEnd + 2 + uint16(data, nameEnd));
+  setMailbox(properties, 'author', data.subarray(2, nameEnd), address);
+}
 
 /** `address` has the form `TYPE:address`. */
 function setMailbox(
@@ -181,18 +208,14 @@ function fileTimeOf(data: Uint8Array): Uint8Array {
  * An object starts with the id of its interface. A message follows that as TNEF again. Any other object is a file
  * with the id still in front, which is how other TNEF readers save it.
  */
-function attachmentOf(
-  properties: Properties,
-  data: Uint8Array | undefined,
-  file: OutlookFile,
-): MapiAttachment {
+function attachmentOf({ properties, data }: Row, file: OutlookFile): MapiAttachment {
   const value = properties.bytes('attachData');
   if (
     value &&
     properties.typeOf('attachData') === TYPE.object &&
     uint32(value, INTERFACE_ID_BYTES) === SIGNATURE
   )
-    return { properties, message: () => readTnef(value.subarray(INTERFACE_ID_BYTES), file) };
+    return { properties, message: () => readTnef(value.subarray(INTERFACE_ID_BYTES), file, true) };
   if (data && !value?.length) properties.set('attachData', TYPE.binary, [data]);
   return { properties };
 }

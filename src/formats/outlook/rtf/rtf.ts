@@ -1,6 +1,6 @@
-import { allocate, encodeUtf8 } from '#platform';
-import { binaryOf, CR, hexValue, HYPHEN, LF, SPACE, view } from '../../mime/bytes/bytes.js';
-import { charsetOf, decodeAnsi } from './code-pages.js';
+import { encodeUtf8 } from '#platform';
+import { binaryOf, CR, hexValue, HYPHEN, LF, SPACE } from '../../../mime/bytes/bytes.js';
+import { Utf8Output } from './utf8-output.js';
 
 const BACKSLASH = 0x5c;
 const OPEN = 0x7b;
@@ -8,6 +8,7 @@ const CLOSE = 0x7d;
 /** Deeper groups share the state of the deepest one that is kept. */
 const DEEPEST = 1000;
 const MOST_FONTS = 10_000;
+const STEP_BYTES = 256 * 1024;
 
 /** The control words that matter for the text. Each of the others only formats it. */
 // prettier-ignore
@@ -26,8 +27,10 @@ const FONT_CODE_PAGES: Partial<Record<number, number>> = {
   186: 1257, 204: 1251, 222: 874, 238: 1250, 254: 437, 255: 850,
 };
 
-const isPlain = (byte: number): boolean =>
-  byte >= SPACE && byte < 0x80 && byte !== BACKSLASH && byte !== OPEN && byte !== CLOSE;
+/** Marks the bytes that stand for themselves. */
+const IS_PLAIN = /* @__PURE__ */ Uint8Array.from({ length: 256 }, (_none, byte) =>
+  Number(byte >= SPACE && byte < 0x80 && byte !== BACKSLASH && byte !== OPEN && byte !== CLOSE),
+);
 
 type Meaning = (typeof COMMANDS)[number] | 'hidden' | { readonly text: string };
 
@@ -55,7 +58,16 @@ export function originOf(rtf: Uint8Array): 'html' | 'text' | 'rtf' {
 
 /** The HTML that is wrapped in RTF (MS-OXRTFEX §2.2.3.2), or else its plain text; in UTF-8. */
 export function unwrapRtf(rtf: Uint8Array): Uint8Array {
-  return new RtfReader(rtf).read();
+  const reader = new RtfReader(rtf);
+  reader.read(rtf.length);
+  return reader.end();
+}
+
+/** The same, with a `pause` between its steps. */
+export async function unwrapRtfInSteps(rtf: Uint8Array, pause: () => Promise<void>): Promise<Uint8Array> {
+  const reader = new RtfReader(rtf);
+  while (reader.read(STEP_BYTES)) await pause();
+  return reader.end();
 }
 
 /** Where a group's text goes. Within `\htmlrtf`, text is `SUPPRESSED`: it is there only for readers of the RTF itself. */
@@ -81,32 +93,42 @@ class RtfReader {
   /** After `\*`: the group is hidden, unless its next word is known. */
   #isOptional = false;
   #fallbackLeft = 0;
+  #at = 0;
+  #depth = 0;
+  /** What the open groups will get back. */
+  readonly #outer: number[] = [];
 
   constructor(rtf: Uint8Array) {
     this.#rtf = rtf;
     this.#output = new Utf8Output(rtf.length);
   }
 
-  read(): Uint8Array {
-    const rtf = this.#rtf;
-    const outer: number[] = [];
-    for (let at = 0, depth = 0; at < rtf.length;) {
+  /** Reads about `size` bytes, and says whether there are more. */
+  read(size: number): boolean {
+    const [rtf, outer] = [this.#rtf, this.#outer];
+    let at = this.#at;
+    for (const end = Math.min(at + size, rtf.length); at < end;) {
       const byte = rtf[at++] ?? 0;
       if (byte === BACKSLASH) at = this.#readControl(at);
       else if (byte === OPEN) {
-        if (depth++ < DEEPEST) outer.push(this.#destination, this.#font, this.#fallbackLength);
+        if (this.#depth++ < DEEPEST) outer.push(this.#destination, this.#font, this.#fallbackLength);
         this.#fallbackLeft = 0;
       } else if (byte === CLOSE) {
-        if (--depth <= 0) break;
+        if (--this.#depth <= 0) return false;
         this.#fallbackLeft = 0;
-        if (depth >= DEEPEST) continue;
+        if (this.#depth >= DEEPEST) continue;
         this.#fallbackLength = outer.pop() ?? 1;
         this.#font = outer.pop() ?? DEFAULT_FONT;
         this.#destination = outer.pop() ?? TEXT;
-      } else if (isPlain(byte) && this.#fallbackLeft === 0) {
-        if (this.#isShown) at = this.#output.addPlain(rtf, at - 1);
+      } else if (IS_PLAIN[byte] && this.#fallbackLeft === 0) {
+        if (this.#isShown) at = this.#output.addPlain(rtf, at - 1, IS_PLAIN);
       } else if (byte !== CR && byte !== LF && byte !== 0) this.#addByte(byte);
     }
+    this.#at = at;
+    return at < rtf.length;
+  }
+
+  end(): Uint8Array {
     return this.#output.end();
   }
 
@@ -181,7 +203,8 @@ class RtfReader {
   }
 
   #addText(text: string): void {
-    if (this.#takesCharacter()) this.#output.addText(text);
+    if (!this.#takesCharacter()) return;
+    for (let at = 0; at < text.length; at++) this.#output.addUnit(text.charCodeAt(at));
   }
 
   #addByte(byte: number): void {
@@ -194,82 +217,5 @@ class RtfReader {
       this.#output.useCodePage(ofFont ?? this.#codePage);
     }
     this.#output.addByte(byte);
-  }
-}
-
-/** Collects UTF-8. Bytes in a code page are added as they are, and converted in place when their run ends. */
-class Utf8Output {
-  #bytes: Uint8Array;
-  #length = 0;
-  /** Where the bytes start that are still in `#codePage`, or -1. */
-  #runStart = -1;
-  #codePage = 0;
-  #highSurrogate = '';
-
-  constructor(size: number) {
-    this.#bytes = allocate(size);
-  }
-
-  useCodePage(codePage: number): void {
-    if (codePage !== this.#codePage) this.#endRun();
-    if (this.#runStart < 0) this.#runStart = this.#length;
-    this.#codePage = codePage;
-  }
-
-  addByte(byte: number): void {
-    if (this.#length === this.#bytes.length) this.#reserve(1);
-    this.#bytes[this.#length++] = byte;
-  }
-
-  /** Adds the run of plain characters that starts at `start`, and gives its end. Most of a body takes this way. */
-  addPlain(rtf: Uint8Array, start: number): number {
-    this.#reserve(rtf.length - start);
-    const bytes = this.#bytes;
-    let length = this.#length;
-    let at = start;
-    for (let byte; at < rtf.length && isPlain((byte = rtf[at] ?? 0)); at++) bytes[length++] = byte;
-    this.#length = length;
-    return at;
-  }
-
-  addText(text: string): void {
-    const first = text.charCodeAt(0);
-    if (first < 0x80) {
-      for (let at = 0; at < text.length; at++) this.addByte(text.charCodeAt(at));
-      return;
-    }
-    this.#endRun();
-    // A character beyond U+FFFF comes as two `\u`.
-    const isHigh = first >= 0xd800 && first < 0xdc00;
-    if (!isHigh) this.#append(this.#highSurrogate + text);
-    this.#highSurrogate = isHigh ? text : '';
-  }
-
-  end(): Uint8Array {
-    this.#endRun();
-    return view(this.#bytes, 0, this.#length);
-  }
-
-  #endRun(): void {
-    if (this.#runStart < 0) return;
-    const charset = charsetOf(this.#codePage);
-    const text = decodeAnsi(view(this.#bytes, this.#runStart, this.#length), charset ? [charset] : []);
-    this.#length = this.#runStart;
-    this.#runStart = -1;
-    this.#append(text);
-  }
-
-  #append(text: string): void {
-    const bytes = encodeUtf8(text);
-    this.#reserve(bytes.length);
-    this.#bytes.set(bytes, this.#length);
-    this.#length += bytes.length;
-  }
-
-  #reserve(more: number): void {
-    if (this.#length + more <= this.#bytes.length) return;
-    const larger = allocate(2 * (this.#length + more));
-    larger.set(view(this.#bytes, 0, this.#length));
-    this.#bytes = larger;
   }
 }

@@ -1,6 +1,6 @@
-import { concat, NO_BYTES, view } from '../../mime/bytes/bytes.js';
-import { decodeUtf16 } from './code-pages.js';
-import { type OutlookFile, uint16, uint32 } from './properties.js';
+import { concat, NO_BYTES, view } from '../../../mime/bytes/bytes.js';
+import { decodeUtf16 } from '../code-pages.js';
+import { type OutlookFile, uint16, uint32 } from '../properties.js';
 
 export const ENTRY_BYTES = 128;
 export const MINI_SECTOR_BYTES = 64;

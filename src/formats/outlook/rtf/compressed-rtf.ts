@@ -1,6 +1,6 @@
 import { allocate, writeBinary } from '#platform';
-import { view } from '../../mime/bytes/bytes.js';
-import { type OutlookFile, uint32 } from './properties.js';
+import { view } from '../../../mime/bytes/bytes.js';
+import { type OutlookFile, uint32 } from '../properties.js';
 
 const HEADER_BYTES = 16;
 const COMPRESSED = 0x75465a4c;

@@ -1,0 +1,97 @@
+import { formatDate } from '../../../mail/fields/dates.js';
+import { CRLF, utf8Binary } from '../../../mime/bytes/bytes.js';
+import { type Field, isNamed, splitFields } from '../../../mime/headers/fields.js';
+import { newField } from '../../../mime/headers/headers.js';
+import { weightOfBlock } from '../../../mime/model/parsed/weight.js';
+import { withLineEnds } from '../../../mime/transfer/line-ends.js';
+import { envelopeOf } from '../../converted-entity.js';
+import { itemKind } from '../items/item-kind.js';
+import { type MapiMessage, oneLine, type Properties } from '../properties.js';
+import { formatList, type Mailbox } from './mailbox.js';
+import type { People } from './people.js';
+import { withMissingAddresses } from './saved-addresses.js';
+
+/** A message's header fields: those that it arrived with, and for each that is missing, what its properties say. */
+export function readEnvelope(message: MapiMessage, people: People): Field[] {
+  const { conversion } = message.file;
+  const fields = savedFields(message);
+  const indexOf = (name: string): number => fields.findIndex((field) => isNamed(field, name.toLowerCase()));
+  const saved = (name: string): Field | undefined =>
+    fields.find((field) => isNamed(field, name.toLowerCase()) && field.value !== '');
+  let size = fields.reduce((sum, { raw = '' }) => sum + raw.length, 0);
+  const put = (name: string, value: string | undefined, replaced = indexOf(name)): void => {
+    if (!value) return;
+    conversion.checkHeaderSize((size += value.length));
+    conversion.budget.take(2 * value.length);
+    fields.splice(replaced < 0 ? fields.length : replaced, 1, newField(name, oneLine(value)));
+  };
+
+  // Where the saved headers name the author and a recipient, they also say all about a sender and the copies.
+  const namesEveryone = saved('From') && saved('To');
+  for (const [name, list] of Object.entries(addressLists(message, people))) {
+    const field = saved(name);
+    if (field) put(name, withMissingAddresses(field, list, people), fields.indexOf(field));
+    else if (!namesEveryone || (name !== 'Sender' && name !== 'Cc')) put(name, formatList(list()));
+  }
+  for (const [name, read] of Object.entries(otherValues(message.properties)))
+    if (!saved(name)) put(name, read());
+  return fields;
+}
+
+function savedFields({ properties, file: { conversion } }: MapiMessage): Field[] {
+  const text = properties.text('transportHeaders') ?? '';
+  conversion.checkHeaderSize(text.length);
+  const block = withLineEnds(utf8Binary(text.replace(/\0+/g, '').trimStart()), CRLF) + CRLF;
+  conversion.budget.take(weightOfBlock(block));
+  // Exchange may put a title line first, which is no field, and the headers of the parts after a blank line.
+  return envelopeOf(splitFields(block, 0));
+}
+
+function addressLists(
+  { properties, recipients }: MapiMessage,
+  people: People,
+): Record<string, () => Mailbox[]> {
+  // The table of a delivery report lists those whom it is about. The report went to whoever received it.
+  const isAboutRecipients = itemKind(properties) === 'delivery-report' && recipients.length > 0;
+  const listed = (kind: 'to' | 'cc' | 'bcc') => (): Mailbox[] =>
+    isAboutRecipients ? [] : people.recipients(kind);
+  const receiver = (): Mailbox[] =>
+    [people.inRole('addressee'), people.inRole('receiver')].filter(({ address }) => address).slice(0, 1);
+  return {
+    From: () => [people.author],
+    Sender: () => [people.delegate ?? {}],
+    To: isAboutRecipients ? receiver : listed('to'),
+    Cc: listed('cc'),
+    Bcc: listed('bcc'),
+    'Reply-To': () => people.replyTo,
+  };
+}
+
+function otherValues(properties: Properties): Record<string, () => string | undefined> {
+  const date =
+    properties.date('submitTime') ?? properties.date('deliveryTime') ?? properties.date('creationTime');
+  return {
+    Subject: () => subjectOf(properties),
+    Date: () => date && formatDate(date),
+    'Message-ID': () => idsIn(properties.line('messageId')),
+    'In-Reply-To': () => idsIn(properties.line('inReplyTo')),
+    References: () => idsIn(properties.line('references')),
+    Keywords: () => properties.lines('keywords').join(', '),
+    Importance: () => ['low', undefined, 'high'][properties.integer('importance') ?? 1],
+    Sensitivity: () =>
+      [undefined, 'Personal', 'Private', 'Company-Confidential'][properties.integer('sensitivity') ?? 0],
+  };
+}
+
+export function subjectOf(properties: Properties): string | undefined {
+  if (properties.typeOf('subject') !== undefined) return properties.line('subject');
+  const topic = properties.line('normalizedSubject') ?? properties.line('conversationTopic');
+  const prefix = properties.line('subjectPrefix');
+  return topic && prefix ? `${prefix} ${topic}` : topic;
+}
+
+/** Outlook keeps ids with or without their angle brackets. */
+export function idsIn(text = ''): string {
+  const ids = text.match(/[!-+\--;=?-~]{1,900}/g);
+  return ids ? `<${ids.join('> <')}>` : '';
+}
