@@ -1,8 +1,17 @@
 // Times awkward inputs at one and ten times their size, and reports both in milliseconds.
 // Where the factor is high, a hundred times shows whether the collector or the algorithm is the cause.
 import assert from 'node:assert/strict';
-import { parse, parseForm, parseSync, part, resolveReference } from '../dist/index.js';
+import {
+  multipart,
+  parse,
+  parseForm,
+  parseSync,
+  part,
+  resolveReference,
+  serializeMessage,
+} from '../dist/index.js';
 import { parseMail } from '../dist/mail.js';
+import { SAVED_MAIL } from './growth-formats.js';
 import { inChunks, nearMisses, noise, BOUNDARY } from './inputs.js';
 
 const LIMITS = { limits: { maxHeaderBytes: Infinity, maxParts: Infinity, maxMemoryBytes: Infinity } };
@@ -58,6 +67,22 @@ function appendFields(count) {
   return [...headers].length;
 }
 
+async function forward(input) {
+  return (await serializeMessage(multipart('mixed', [parseSync(input, LIMITS)])).bytes()).length;
+}
+
+/** V8 hashes a string of this length by its length alone. */
+const longKey = (index) => String(index).padStart(16_384, 'a');
+
+function picturesWithLongIds(count) {
+  const pictures = numbered(
+    count,
+    (index) => `--b\r\nContent-Type: image/png\r\nContent-ID: <${longKey(index)}>\r\n\r\nx\r\n`,
+  );
+  const page = '--b\r\nContent-Type: text/html\r\n\r\n<img src="cid:logo">\r\n';
+  return Buffer.from(`Content-Type: multipart/related; boundary=b\r\n\r\n${page}${pictures}--b--`);
+}
+
 /** Each makes an input of `n` units; `n` starts at 20,000. */
 const cases = {
   'a large part, through `parse`': [(n) => inChunks(onePart(noise(250 * n)))],
@@ -90,6 +115,13 @@ const cases = {
   '`headers.append`': [(n) => n / 10, appendFields],
   'junk lines': [(n) => withHeader(`A: b\r\n${'junk\r\n'.repeat(n)}C: d`)],
   'urlencoded pairs': [(n) => Buffer.from('a=%41&'.repeat(n / 10)), readPairs],
+  'forwarding a junk To': [(n) => withHeader(`To: ${'ä:'.repeat(n / 4)}`), forward],
+  'forwarding a junk filename': [(n) => disposition(`; filename="${'ä\x01'.repeat(n)}"`), forward],
+  'very long Content-IDs': [
+    (n) => picturesWithLongIds(n / 400),
+    async (input) => (await parseMail(input, LIMITS)).attachments.length,
+  ],
+  ...SAVED_MAIL,
   'one-byte chunks': [(n) => inChunks(onePart(noise(n), `X: ${'a'.repeat(n)}\r\n`), 1)],
 };
 

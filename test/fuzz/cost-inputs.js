@@ -1,9 +1,10 @@
 // Inputs that are one short unit many times over, in each place where a sender chooses the bytes.
+import { savedMailInput } from './cost-formats.js';
+import { COUNTER, LONG_KEY, repetition } from './cost-units.js';
 import { mutatedInput, TOKENS } from './inputs.js';
 
-/** Marks the place of the repeated unit in a template, and a running number in a unit. */
+/** Marks the place of the repeated unit in a template. */
 const HERE = '\u0100';
-const COUNTER = '\u0101';
 
 const MIXED = 'Content-Type: multipart/mixed; boundary=b\r\n\r\n';
 const FORM = 'multipart/form-data; boundary=b';
@@ -52,6 +53,31 @@ const TEMPLATES = [
     'field',
     { text: `--b\r\nContent-Disposition: form-data; name=a\r\n\r\n${HERE}\r\n--b--`, contentType: FORM },
   ],
+  [
+    'JSON field',
+    {
+      text: `--b\r\nContent-Disposition: form-data; name=a\r\nContent-Type: application/json\r\n\r\n[${HERE}0]\r\n--b--`,
+      contentType: FORM,
+      units: ['{},', '[[]],', `{"${COUNTER}":0},`, `{"${LONG_KEY}":0},`, '0.5,', `"${COUNTER}",`],
+    },
+  ],
+  [
+    'field names',
+    {
+      text: HERE,
+      contentType: 'application/x-www-form-urlencoded',
+      units: [`${LONG_KEY}=&`, `a[${COUNTER}]=&`],
+    },
+  ],
+  [
+    'linked parts',
+    {
+      text: `${MIXED.replace('mixed', 'related')}--b\r\nContent-Type: text/html\r\n\r\n<img src=cid:x><img src=x>${HERE}\r\n--b--`,
+      units: ['ID', 'Location'].map(
+        (name) => `\r\n--b\r\nContent-Type: image/png\r\nContent-${name}: ${LONG_KEY}\r\n\r\nx`,
+      ),
+    },
+  ],
   ['urlencoded', { text: HERE, contentType: 'application/x-www-form-urlencoded' }],
 ];
 
@@ -77,25 +103,23 @@ const UNITS = [
   ...['Final-Recipient: rfc822; a@b\n', '1\r\na\r\n', '\xe4\xb8\xad'],
 ];
 
-/** A place and a unit. `make` gives the input at about a size. */
+/** A place and a unit. `make` gives the input at about a size, and `uses` are those that suit it, if not all do. */
 export function repetitiveInput(random) {
-  const [place, { text, contentType }] = random.oneIn(5)
+  return random.oneIn(2) ? savedMailInput(random, plainInput) : plainInput(random);
+}
+
+function plainInput(random) {
+  const [place, { text, contentType, units = UNITS }] = random.oneIn(5)
     ? anywhereInAFixture(random)
     : random.pick(TEMPLATES);
-  const unit = Array.from({ length: 1 + random.below(4) }, () => random.pick(UNITS)).join('');
+  const { about, repeat } = repetition(random, units);
   const ending = random.oneIn(2) ? '' : random.pick(TOKENS);
-  const repeated = (size) =>
-    unit.includes(COUNTER)
-      ? Array.from({ length: size / (unit.length + 3) }, (_, n) =>
-          unit.replaceAll(COUNTER, n.toString(36)),
-        ).join('')
-      : unit.repeat(size / unit.length);
   return {
     place,
-    about: `${JSON.stringify(unit)} repeated, then ${JSON.stringify(ending)}, in ${JSON.stringify(place)}`,
+    about: `${about}, then ${JSON.stringify(ending)}, in ${JSON.stringify(place)}`,
     make(size) {
       const [before, after] = text.split(HERE);
-      const pieces = [before, repeated(size), ending, after].map((piece) => Buffer.from(piece, 'latin1'));
+      const pieces = [before, repeat(size), ending, after].map((piece) => Buffer.from(piece, 'latin1'));
       return { bytes: Buffer.concat(pieces), contentType };
     },
   };

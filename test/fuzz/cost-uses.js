@@ -7,6 +7,9 @@ async function drain(chunks) {
   for await (const chunk of chunks) void chunk;
 }
 
+/** A page may show one picture any number of times, so only a limit bounds its data: URLs. */
+const PAGE_LIMITS = { maxMemoryBytes: 16 * 2 ** 20 };
+
 /** What applications do with a stranger's bytes, by name. */
 const USES = {
   async mail(bytes, options) {
@@ -37,8 +40,20 @@ const USES = {
     await http.readResponse(core.parseSync(bytes, options));
   },
   async convert(bytes, options) {
-    await formats.toMime(bytes, options);
-    for await (const message of formats.readMbox(bytes)) await drain(message);
+    const root = await formats.toMime(bytes, options);
+    const read = await mail.parseMail(root);
+    await mail.readReport(read);
+    await mail.inlineHtml(read, { url: () => 'a' });
+    await drain(core.serializeMessage(root));
+    await root.dispose();
+  },
+  async page(bytes, options) {
+    await mail.inlineHtml(
+      await mail.parseMail(await formats.toMime(bytes, { ...options, limits: PAGE_LIMITS })),
+    );
+  },
+  async mailbox(bytes) {
+    await drain(formats.writeMbox(formats.readMbox(bytes, { limits: { maxParts: 10_000 } })));
   },
 };
 

@@ -42,10 +42,10 @@ export function costSearch() {
   if (usual.fault) throw new Error(`An ordinary list of recipients ${usual.fault}`);
   const records = new Map();
   return async (seed) => {
-    const { place, about, make } = repetitiveInput(createRandom(seed));
+    const { place, about, make, uses = USE_NAMES } = repetitiveInput(createRandom(seed));
     const input = make(SMALL);
     const findings = [];
-    for (const name of USE_NAMES) {
+    for (const name of uses) {
       const key = `${name} of ${JSON.stringify(place)}`;
       const record = records.get(key) ?? { time: usual.time, heap: 30 };
       const beats = ({ time, heap }) => time > 1.5 * record.time || heap > 1.5 * record.heap;

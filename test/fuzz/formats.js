@@ -1,5 +1,5 @@
 // Gives the parsers of mimetree/formats damaged input, against the built package.
-//   node test/fuzz/formats.js [--parser msg|tnef|rtf|smime|uuencode|emlx|mbox]... [--seconds 60] [--seed N]
+//   node test/fuzz/formats.js [--parser msg|tnef|rtf|smime|uuencode|emlx|nested|mbox]... [--seconds 60] [--seed N]
 // The parsers take turns. Input i of a run has the seed N + i, so a finding is repeated by its own parser and seed.
 import { parseArgs } from 'node:util';
 import * as core from 'mimetree';

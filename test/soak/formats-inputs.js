@@ -1,13 +1,17 @@
 // Gives mimetree/formats one hostile or large input, and prints how that ended. Run with a capped heap.
+import { parseForm } from 'mimetree';
 import { readMbox, toMime } from 'mimetree/formats';
+import { inlineHtml, parseMail } from 'mimetree/mail';
 import { FROM_LINE, signedData, uuencode } from '../formats/files.js';
 import {
+  ansi,
   attribute,
   bytesOf,
   join,
   msg,
   RENDERING,
   SAMPLE,
+  storedRtf,
   tnef,
   tnefOf,
   u32,
@@ -15,13 +19,12 @@ import {
 
 const MiB = 1024 * 1024;
 const repeated = (unit, size = 4 * MiB) => Buffer.alloc(size - (size % unit.length), bytesOf(unit));
-const withRtf = (...pieces) => {
-  const rtf = join('{\\rtf1\\fromhtml1 ', pieces);
-  return tnef({ properties: { 0x1009: join(u32(rtf.length + 12, rtf.length), 'MELA', u32(0), rtf) } });
-};
+const withRtf = (...pieces) => tnef({ properties: { 0x1009: storedRtf('{\\rtf1\\fromhtml1 ', pieces) } });
+const embedding = (message, count) => tnef({ attachments: Array(count).fill({ message }) });
+const LIMITS = { maxMemoryBytes: 16 * MiB };
 
-async function convert(input) {
-  const root = await toMime(input);
+async function convert(input, limits) {
+  const root = await toMime(input, { limits });
   for (const leaf of root.leaves()) leaf.bytesSync();
   return root.defects[0]?.code ?? 'read';
 }
@@ -38,7 +41,48 @@ async function count(start, unit, size) {
   return messages > 1 ? 'several messages' : `${messages} message`;
 }
 
+async function readJson(unit) {
+  const head = '--b\r\nContent-Disposition: form-data; name=a\r\nContent-Type: application/json\r\n\r\n';
+  const body = join(head, '[', repeated(unit, 12 * MiB), '0]\r\n--b--');
+  await (
+    await parseForm(body, { contentType: 'multipart/form-data; boundary=b', limits: LIMITS })
+  ).toObject();
+  return 'read';
+}
+
 const INPUTS = {
+  'saved headers of many short lines': () =>
+    convert(embedding({ properties: { 0x7d: ansi('a:\n'.repeat(100_000)) } }, 10), LIMITS),
+  'the same lines, ended by CR': () =>
+    convert(embedding({ properties: { 0x7d: ansi('a:\r'.repeat(100_000)) } }, 10), LIMITS),
+  'many properties of many values'() {
+    const values = attribute(2, 0x69005, u32(1, 0x3707101e, 9000), Buffer.alloc(4 * 9000));
+    return convert(tnefOf(repeated(join(RENDERING, values), 24 * MiB)), LIMITS);
+  },
+  'many messages of many recipients'() {
+    const message = join(Buffer.alloc(16), tnefOf(attribute(1, 0x69004, u32(9000), Buffer.alloc(4 * 9000))));
+    const embedded = attribute(2, 0x69005, u32(1, 0x3701000d, 1, message.length), message, '\0\0\0');
+    return convert(tnefOf(repeated(join(RENDERING, embedded), 24 * MiB)), LIMITS);
+  },
+  'a subject of control characters': () =>
+    convert(tnefOf(attribute(1, 0x18004, repeated('a\x01', 24 * MiB)))),
+  'HTML with a million links'() {
+    const html = join(
+      Array.from({ length: 100 }, (_, row) =>
+        Array.from({ length: 10_000 }, (_, n) => `cid:${row}.${n} `).join(''),
+      ),
+    );
+    return convert(
+      tnef({ properties: { 0x1013: html }, attachments: [{ 0x3712: 'a', 0x3701: bytesOf('x') }] }),
+    );
+  },
+  async 'a converted page that shows one picture endlessly'() {
+    const picture = { 0x3712: 'a', 0x3701: Buffer.alloc(50_000) };
+    const file = tnef({ properties: { 0x1013: repeated('<img src=cid:a>', MiB) }, attachments: [picture] });
+    return (await inlineHtml(await parseMail(await toMime(file, { limits: LIMITS })))).length;
+  },
+  'a JSON field of empty objects': () => readJson('{},'),
+  'a JSON field of short keys': () => readJson('{"a":0,"b":0,"c":0,"d":0},'),
   'every sector chained to the first'() {
     const file = msg({ ...SAMPLE, attachments: [{ 0x3701: Buffer.alloc(MiB) }] });
     const table = (file.readUInt32LE(76) + 1) * 512;

@@ -6,6 +6,15 @@ import { expect, it } from 'vitest';
 const script = fileURLToPath(new URL('formats-inputs.js', import.meta.url));
 
 it.each([
+  ['saved headers of many short lines', 'limit-exceeded'],
+  ['the same lines, ended by CR', 'limit-exceeded'],
+  ['many properties of many values', 'limit-exceeded'],
+  ['many messages of many recipients', 'limit-exceeded'],
+  ['a subject of control characters', 'limit-exceeded'],
+  ['HTML with a million links', 'read'],
+  ['a converted page that shows one picture endlessly', 'limit-exceeded'],
+  ['a JSON field of empty objects', 'limit-exceeded'],
+  ['a JSON field of short keys', 'limit-exceeded'],
   ['every sector chained to the first', 'damaged-container'],
   ['a DIFAT that loops', 'damaged-container'],
   ['messages nested 300 deep', 'limit-exceeded'],
