@@ -1,7 +1,10 @@
 export type { Converter } from './form/converter.js';
 export type { FileRule } from './form/file-rules.js';
-export type { Form } from './form/parsed-form.js';
+export type { Form, FormWith } from './form/parsed-form.js';
 export { type FormReadOptions, parseForm, streamForm } from './form/read.js';
+export type { Destination } from './form/receive/destination.js';
+export type { ReceiveOptions } from './form/receive/options.js';
+export { type ReceivedForm, receiveForm } from './form/receive/receive.js';
 export { urlEncoded } from './form/url-encoded/write.js';
 export type { FormValues } from './form/values.js';
 export { form, type FormOptions } from './form/write.js';

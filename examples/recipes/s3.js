@@ -1,38 +1,30 @@
-import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:http';
-import { Readable } from 'node:stream';
-import { DeleteObjectCommand, S3Client } from '@aws-sdk/client-s3';
+import { S3 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { MimeError, streamForm } from 'mimetree';
+import { MimeError, receiveForm } from 'mimetree';
 
 const { PORT = 3000, S3_BUCKET: Bucket, S3_ENDPOINT: endpoint } = process.env;
-const client = new S3Client({ endpoint, forcePathStyle: endpoint !== undefined });
-const files = { video: { maxCount: 2, maxBytes: 20 * 1024 * 1024, required: true } };
+const client = new S3({ endpoint, forcePathStyle: endpoint !== undefined });
 
-async function receive(request) {
-  const keys = [];
-  try {
-    for await (const part of streamForm(request, { files })) {
-      if (part.filename === undefined) continue;
-      const params = { Bucket, Key: randomUUID(), ContentType: part.mediaType, Body: Readable.from(part) };
-      await new Upload({ client, params }).done();
-      keys.push(params.Key);
-    }
-    return keys;
-  } catch (error) {
-    // Upload aborts the file that failed. The files before it are stored already.
-    for (const Key of keys) await client.send(new DeleteObjectCommand({ Bucket, Key }));
-    throw error;
-  }
-}
+const destination = {
+  async save(file) {
+    const params = { Bucket, Key: crypto.randomUUID(), ContentType: file.mediaType, Body: file.stream() };
+    await new Upload({ client, params }).done();
+    return params.Key;
+  },
+  async remove(Key) {
+    await client.deleteObject({ Bucket, Key });
+  },
+};
 
 createServer(async (request, response) => {
   try {
-    const keys = await receive(request);
-    response.writeHead(201, { 'content-type': 'application/json' }).end(JSON.stringify({ keys }));
+    const { files } = await receiveForm(request, {
+      files: { video: { maxCount: 2, maxBytes: 20 * 1024 * 1024, required: true } },
+      destination,
+    });
+    response.writeHead(201).end(JSON.stringify({ keys: files.video }));
   } catch (error) {
-    if (error instanceof MimeError) return response.writeHead(error.status).end(error.message);
-    console.error(error);
-    response.writeHead(502).end('The upload could not be stored.');
+    response.writeHead(error instanceof MimeError ? error.status : 502).end();
   }
 }).listen(PORT, '127.0.0.1');

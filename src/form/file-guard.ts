@@ -5,8 +5,13 @@ import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
 import type { AsciiWindow, DelimiterLine, Sink } from '../mime/read/events.js';
 import type { Codec } from '../mime/transfer/codec.js';
 import { createDecoder, needsDecoding } from '../mime/transfer/encodings.js';
-import { accepts, ANY_OTHER, type FileRules, ruleFor } from './file-rules.js';
+import { accepts, type CheckedRule, fieldOf, type FileRules } from './file-rules.js';
+import { WILDCARD } from './name-keys.js';
 import { URL_ENCODED } from './url-encoded/scanner.js';
+
+/** No honest encoding takes more than this for a byte, and this beside. Blanks in base64 decode to nothing at all. */
+const ENCODED_BYTES_PER_BYTE = 4;
+const ENCODED_EXTRA_BYTES = 64 * 1024;
 
 /** The file that is arriving, where its rule bounds its size. */
 interface MeasuredFile {
@@ -14,6 +19,7 @@ interface MeasuredFile {
   /** The bound is on the file, not on the base64 that some clients send it in. */
   readonly decoder: Codec | undefined;
   size: number;
+  encodedSize: number;
 }
 
 /** Holds a form to its `files` rules. It stands before the driver's sink, which so never hears of a refused file. */
@@ -21,6 +27,7 @@ export class FileGuard implements Sink {
   readonly #sink: Sink;
   readonly #rules: FileRules;
   readonly #counts = new Map<string, number>();
+  readonly #rulesWithFile = new Set<CheckedRule>();
   /** A part named `''`: a file input that was left empty, unless content follows. */
   #undecided: ParsedHead | undefined;
   #measured: MeasuredFile | undefined;
@@ -51,8 +58,8 @@ export class FileGuard implements Sink {
       this.#sink.open(head);
     }
     const file = this.#measured;
-    if (file)
-      grow(file, head, file.decoder ? file.decoder.write(view(bytes, start, end)).length : end - start);
+    if (file?.decoder) growEncoded(file, head, file.decoder, view(bytes, start, end));
+    else if (file) grow(file, head, end - start);
     this.#sink.content(head, bytes, start, end, window);
   }
 
@@ -78,22 +85,24 @@ export class FileGuard implements Sink {
   #admit(head: ParsedHead): void {
     const name = head.name ?? '';
     const { mediaType, filename = '', transferEncoding } = head.description;
-    const rule = ruleFor(this.#rules, name);
+    const rule = this.#rules.for(name);
     if (!rule) {
-      const fields = [...this.#rules.keys()].map(quote).join(', ');
+      const fields = this.#rules.all.map((other) => quote(other.name)).join(', ');
       const advice = fields === '' ? 'This form takes no files.' : `Send files only in ${fields}.`;
       throw refusal(head, 'unexpected-file', `is a file, and the field ${quote(name)} takes none. ${advice}`);
     }
-    const count = (this.#counts.get(name) ?? 0) + 1;
+    const field = fieldOf(rule, name);
+    const count = (this.#counts.get(field) ?? 0) + 1;
     if (count > rule.maxCount) {
       const complaint = `makes more files in the field ${quote(name)} than its maxCount (${rule.maxCount}).`;
-      throw refusal(head, 'limit-exceeded', `${complaint} Send fewer files.`);
+      throw refusal(head, 'limit-exceeded', `${complaint} Send fewer files.`, 'maxCount');
     }
     if (!accepts(rule, mediaType, filename)) {
       const complaint = `has the type ${quote(mediaType)}, and the field ${quote(name)} accepts only`;
       throw refusal(head, 'unsupported-media-type', `${complaint} ${rule.accept.join(', ')}.`);
     }
-    this.#counts.set(name, count);
+    this.#counts.set(field, count);
+    this.#rulesWithFile.add(rule);
     const { maxBytes } = rule;
     if (maxBytes === Infinity) return;
     const decoder = needsDecoding(transferEncoding)
@@ -101,23 +110,19 @@ export class FileGuard implements Sink {
       : undefined;
     const declared = decoder ? '' : (head.headers.get('content-length') ?? '');
     if (/^\d+$/.test(declared) && Number(declared) > maxBytes) throw tooLarge(head, maxBytes);
-    this.#measured = { maxBytes, decoder, size: 0 };
+    this.#measured = { maxBytes, decoder, size: 0, encodedSize: 0 };
   }
 
   #checkRequired(advice = ''): void {
-    for (const [field, { required }] of this.#rules) {
-      if (!required || this.#hasFile(field)) continue;
-      const place = field === ANY_OTHER ? '' : ` in the field ${quote(field)}`;
+    for (const rule of this.#rules.all) {
+      if (!rule.required || this.#rulesWithFile.has(rule)) continue;
+      const field = rule.name;
+      const place = field === WILDCARD ? '' : ` in the field ${quote(field)}`;
       throw new MimeError('missing-file', `The form must have a file${place}, and has none.${advice}`, {
         field,
         path: [],
       });
     }
-  }
-
-  #hasFile(field: string): boolean {
-    if (this.#counts.has(field)) return true;
-    return field === ANY_OTHER && [...this.#counts.keys()].some((name) => !this.#rules.has(name));
   }
 }
 
@@ -126,12 +131,19 @@ function grow(file: MeasuredFile, head: ParsedHead, bytes: number): void {
   if (file.size > file.maxBytes) throw tooLarge(head, file.maxBytes);
 }
 
-function tooLarge(head: ParsedHead, maxBytes: number): MimeError {
-  const complaint = `is larger than the maxBytes (${maxBytes}) of the field ${quote(head.name ?? '')}.`;
-  return refusal(head, 'limit-exceeded', `${complaint} Send a smaller file.`);
+function growEncoded(file: MeasuredFile, head: ParsedHead, decoder: Codec, encoded: Uint8Array): void {
+  file.encodedSize += encoded.length;
+  if (file.encodedSize > ENCODED_BYTES_PER_BYTE * file.maxBytes + ENCODED_EXTRA_BYTES)
+    throw tooLarge(head, file.maxBytes);
+  grow(file, head, decoder.write(encoded).length);
 }
 
-function refusal(head: ParsedHead, code: ErrorCode, complaint: string): MimeError {
+function tooLarge(head: ParsedHead, maxBytes: number): MimeError {
+  const complaint = `is larger than the maxBytes (${maxBytes}) of the field ${quote(head.name ?? '')}.`;
+  return refusal(head, 'limit-exceeded', `${complaint} Send a smaller file.`, 'maxBytes');
+}
+
+function refusal(head: ParsedHead, code: ErrorCode, complaint: string, limit?: string): MimeError {
   const { offset, path } = head.position;
-  return new MimeError(code, `${head.title} ${complaint}`, { offset, path, field: head.name ?? '' });
+  return new MimeError(code, `${head.title} ${complaint}`, { offset, path, field: head.name ?? '', limit });
 }

@@ -1,11 +1,9 @@
 import { MimeError, quote } from '../mime/errors.js';
 import type { MemoryBudget } from '../mime/model/budget.js';
-import { DEEPEST } from './values.js';
+import { keysOf } from './name-keys.js';
 
 /** Roughly what one object or list weighs while it is built. Two bytes of a name can ask for one. */
 const CONTAINER_BYTES = 512;
-/** `.key` or `[key]`. */
-const STEP = /\.([^.[\]]+)|\[([^[\]]*)\]/y;
 const INDEX = /^(?:0|[1-9]\d*)$/;
 
 /** The values of one name. */
@@ -20,15 +18,26 @@ class Branch {
   /** The items that `[]` added. */
   appended: (Branch | Leaf)[] | undefined;
   hasNames = false;
+  /** Its value, until something is added below it. */
+  built: unknown;
+  /** The name that made it. */
+  readonly name: string;
+
+  constructor(name: string) {
+    this.name = name;
+  }
 }
 
 /** Builds the object that names such as `a[b]`, `a.b`, `ids[]` and `items[0][x]` describe. */
 export class NestedObject {
-  readonly #root = new Branch();
+  readonly #root = new Branch('');
   readonly #budget: MemoryBudget;
+  readonly #keepsIndexes: boolean;
 
-  constructor(budget: MemoryBudget) {
+  /** With `keepsIndexes`, only the indexes 0 to n-1 make a list. Without it, indexes only order one. */
+  constructor(budget: MemoryBudget, keepsIndexes: boolean) {
     this.#budget = budget;
+    this.#keepsIndexes = keepsIndexes;
   }
 
   /** `isList` makes a list of even a single value. */
@@ -55,14 +64,38 @@ export class NestedObject {
     }
   }
 
+  /** May be called again after more is added. The results share what has not changed. */
   build(): Record<string, unknown> {
-    return objectOf(this.#root);
+    return this.#objectOf(this.#root);
+  }
+
+  #valueOf(node: Branch | Leaf): unknown {
+    if (node instanceof Leaf)
+      return node.isList || node.values.length > 1 ? [...node.values] : node.values[0];
+    return (node.built ??= this.#isList(node)
+      ? itemsOf(node).map((item) => this.#valueOf(item))
+      : this.#objectOf(node));
+  }
+
+  #isList({ name, members, appended, hasNames }: Branch): boolean {
+    if (hasNames) return false;
+    if (!this.#keepsIndexes || [...members.keys()].every((index) => Number(index) < members.size))
+      return true;
+    if (appended) throw ambiguous(name, 'a list and an object');
+    return false;
+  }
+
+  #objectOf({ members }: Branch): Record<string, unknown> {
+    const object = Object.create(null) as Record<string, unknown>;
+    for (const [key, member] of members) object[key] = this.#valueOf(member);
+    return object;
   }
 
   #leafAt(keys: string[], name: string): Leaf {
     let node: Branch | Leaf = this.#root;
     for (const [depth, key] of keys.entries()) {
       if (node instanceof Leaf) throw ambiguous(name, 'a value and a container');
+      node.built = undefined;
       const appends = depth > 0 && key === '';
       let next: Branch | Leaf | undefined = appends ? undefined : node.members.get(key);
       if (!next) {
@@ -80,48 +113,24 @@ export class NestedObject {
 
   #newBranch(name: string): Branch {
     this.#budget.take(CONTAINER_BYTES, { memoryError: (limit) => tooManyNames(name, limit) });
-    return new Branch();
+    return new Branch(name);
   }
-}
-
-/** A name that is not wholly made of steps, such as `a[b` or `a..b`, is one key as it stands. */
-function keysOf(name: string): string[] {
-  const start = name.search(/[.[]/);
-  if (start <= 0) return [name];
-  const keys = [name.slice(0, start)];
-  for (STEP.lastIndex = start; STEP.lastIndex < name.length;) {
-    const step = STEP.exec(name);
-    if (!step) return [name];
-    if (keys.push(step[1] ?? step[2] ?? '') > DEEPEST + 1) {
-      const message = `The name ${quote(name)} is nested deeper than ${DEEPEST} levels. Send a flatter form.`;
-      throw new MimeError('limit-exceeded', message, { field: name });
-    }
-  }
-  return keys;
 }
 
 const isName = (key: string): boolean => key !== '' && !INDEX.test(key);
 
 function tooManyNames(field: string, limit: number): MimeError {
   const message = `The nested names take more memory than limits.maxMemoryBytes (${limit}). Raise the limit, or send less.`;
-  return new MimeError('limit-exceeded', message, { field });
+  return new MimeError('limit-exceeded', message, { field, limit: 'maxMemoryBytes' });
 }
 
 function ambiguous(name: string, both: string): MimeError {
-  const message = `The field ${quote(name)} and an earlier one make one name both ${both}. Rename one of them.`;
+  const message = `The field ${quote(name)} and another make one name both ${both}. Rename one of them.`;
   return new MimeError('ambiguous-form', message, { field: name });
 }
 
-function valueOf(node: Branch | Leaf): unknown {
-  if (node instanceof Leaf) return node.isList || node.values.length > 1 ? node.values : node.values[0];
-  if (node.hasNames) return objectOf(node);
-  // An index only orders, so it is compared as digits: however large, it makes no holes and loses no precision.
-  const indexed = [...node.members].sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1));
-  return [...indexed.map(([, member]) => member), ...(node.appended ?? [])].map(valueOf);
-}
-
-function objectOf({ members }: Branch): Record<string, unknown> {
-  const object = Object.create(null) as Record<string, unknown>;
-  for (const [key, member] of members) object[key] = valueOf(member);
-  return object;
+function itemsOf({ members, appended = [] }: Branch): (Branch | Leaf)[] {
+  // An index is compared as digits: however large, it makes no holes and loses no precision.
+  const indexed = [...members].sort(([a], [b]) => a.length - b.length || (a < b ? -1 : 1));
+  return [...indexed.map(([, member]) => member), ...appended];
 }

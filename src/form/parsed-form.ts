@@ -3,8 +3,9 @@ import type { Entity } from '../mime/model/entity.js';
 import {
   type FormSettings,
   formDataOf,
-  isNested,
+  nestingFor,
   nestPairs,
+  type ObjectOptions,
   objectOfPairs,
   objectOfParts,
 } from './to-object.js';
@@ -18,17 +19,25 @@ export interface Form extends Iterable<Entity>, AsyncDisposable {
   getAll(name: string): Entity[];
   /** The text of the first part of this name that has no filename. */
   field(name: string): string | undefined;
-  /**
-   * An object with no prototype: repeats as arrays, JSON parsed, files as `File`. Nameless parts are under `''`.
-   * `nested` reads names such as `a[b]`, `a.b`, `ids[]` and `items[0][x]` as objects and lists.
-   */
-  toObject(options?: { nested?: boolean | undefined }): Promise<Record<string, unknown>>;
+  /** An object with no prototype: repeats as arrays, JSON parsed, files as `File`. Nameless parts are under `''`. */
+  toObject(options?: ObjectOptions): Promise<Record<string, unknown>>;
+  /** The same, typed as the caller says. Nothing checks that. */
+  toObject<T>(options?: ObjectOptions): Promise<T>;
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- a call takes the first, but `ReturnType` the last
+  toObject(options?: ObjectOptions): Promise<Record<string, unknown>>;
   /** Fields as strings, and files as `File`. */
   toFormData(): Promise<FormData>;
   /** What `JSON.stringify` writes: a description of each part, without its content. */
   toJSON(): object[];
   /** Frees what the store holds. */
   dispose(): Promise<void>;
+}
+
+/** A form that is sure to have a file under each of `Names`. */
+export interface FormWith<Names extends string> extends Form {
+  // The condition always holds. It lets a plain Form be assigned to a variable that first held one of these.
+  get<Name extends Names>(name: Name): Name extends string ? Entity : undefined;
+  get(name: string): Entity | undefined;
 }
 
 /** @internal `budget` is given where the tree was not built by the read itself. */
@@ -44,7 +53,7 @@ export function formOfTree(root: Entity, settings: FormSettings, budget?: Memory
   // A text field under the name of a file has passed none of that file's rules.
   const partsNamed = (name: string): Entity[] => {
     const group = byName.get(name) ?? [];
-    return settings.rules?.has(name) ? group.filter((part) => part.filename !== undefined) : group;
+    return settings.rules?.naming(name) ? group.filter((part) => part.filename !== undefined) : group;
   };
   // These have names of their own, since V8 is slow to name a function after a computed key.
   const dispose = (): Promise<void> => (parts.some(isStored) ? root.dispose() : disposeNothing());
@@ -58,7 +67,7 @@ export function formOfTree(root: Entity, settings: FormSettings, budget?: Memory
         .get(name)
         ?.find((part) => part.filename === undefined)
         ?.textSync(),
-    toObject: (options) => objectOfParts(byName, parts, settings, budgetForCall(), options),
+    toObject: (options?: ObjectOptions) => objectOfParts(byName, parts, settings, budgetForCall(), options),
     toFormData: () => formDataOf(parts, settings, budgetForCall()),
     toJSON: () => parts.map((part) => part.toJSON()),
     dispose,
@@ -81,11 +90,10 @@ export function formOfFields(fields: TextFields, settings: FormSettings): Form {
       const value = (values ??= objectOfPairs(fields.pairs))[name];
       return Array.isArray(value) ? value[0] : value;
     },
-    async toObject(options) {
+    async toObject(options?: ObjectOptions) {
       if (built || settings.converters.length > 0) return withParts().toObject(options);
-      return isNested(options)
-        ? nestPairs(fields.pairs, fields.budget.forCall())
-        : objectOfPairs(fields.pairs);
+      const nested = nestingFor(fields.budget.forCall(), options);
+      return nested ? nestPairs(fields.pairs, nested) : objectOfPairs(fields.pairs);
     },
     toFormData: () => withParts().toFormData(),
     toJSON: () => withParts().toJSON(),

@@ -7,16 +7,16 @@ import { PartStream } from '../mime/read/stream/stream-parts.js';
 import { readTree } from '../mime/read/tree/parse.js';
 import { type Converter, readConverters } from './converter.js';
 import { FileGuard } from './file-guard.js';
-import { type FileRule, readFileRules } from './file-rules.js';
-import { type Form, formOfFields, formOfTree } from './parsed-form.js';
+import { type ExactRules, readFileRules, type RequiredNames, type RuleSet } from './file-rules.js';
+import { type Form, formOfFields, formOfTree, type FormWith } from './parsed-form.js';
 import { FORM_PROFILE } from './profile.js';
 import type { FormSettings } from './to-object.js';
 import { FieldCollector } from './url-encoded/fast-path.js';
 
 /** Options of `parseForm` and `streamForm`. */
 export interface FormReadOptions extends ReadOptions {
-  /** If given, only these fields may carry files. `'*'` stands for any other name. Default: any file is taken. */
-  files?: Record<string, FileRule> | undefined;
+  /** If given, only these fields may carry files. Default: any file is taken. */
+  files?: RuleSet | undefined;
   /** Asked first by `toObject`. */
   converters?: Converter[] | undefined;
 }
@@ -24,6 +24,10 @@ export interface FormReadOptions extends ReadOptions {
 const ownOptions = ['files'];
 
 /** Reads multipart/form-data, another multipart, or a urlencoded body. Refuses what has two readings. */
+export function parseForm<const Rules extends RuleSet = RuleSet>(
+  source: Source,
+  options?: FormReadOptions & { files?: ExactRules<Rules> | undefined },
+): Promise<FormWith<RequiredNames<Rules>>>;
 export async function parseForm(source: Source, options: FormReadOptions = {}): Promise<Form> {
   const settings = formSettings(source, options);
   const { rules } = settings;

@@ -2,7 +2,7 @@ import { checkOptions, invalidArgument } from '../mime/arguments.js';
 import type { MemoryBudget } from '../mime/model/budget.js';
 import type { Entity } from '../mime/model/entity.js';
 import type { Converter } from './converter.js';
-import { ANY_OTHER, type FileRules } from './file-rules.js';
+import type { FileRules } from './file-rules.js';
 import { NestedObject } from './nested-names.js';
 import { PartValues } from './part-values.js';
 
@@ -12,14 +12,23 @@ export interface FormSettings {
   readonly rules: FileRules | undefined;
 }
 
-type ObjectOptions = { nested?: boolean | undefined } | undefined;
+/** Options of `toObject`. */
+export type ObjectOptions =
+  | {
+      /** Reads names such as `a[b]`, `a.b`, `ids[]` and `items[0][x]` as objects and lists. Default false. */
+      nested?: boolean | undefined;
+      /** With `nested`, makes a list only of the indexes 0 to n-1. Any others stay keys. Default false. */
+      keepIndexes?: boolean | undefined;
+    }
+  | undefined;
 
-export function isNested(options: ObjectOptions): boolean {
-  if (options === undefined) return false;
+/** The object to build, if the options ask for a nested one. */
+export function nestingFor(budget: MemoryBudget, options: ObjectOptions = {}): NestedObject | undefined {
   checkOptions(options);
-  const { nested = false } = options;
+  const { nested = false, keepIndexes = false } = options;
   if (typeof nested !== 'boolean') throw invalidArgument('The option nested must be a boolean.');
-  return nested;
+  if (typeof keepIndexes !== 'boolean') throw invalidArgument('The option keepIndexes must be a boolean.');
+  return nested ? new NestedObject(budget, keepIndexes) : undefined;
 }
 
 /** `byName` groups `parts`. */
@@ -32,8 +41,8 @@ export async function objectOfParts(
 ): Promise<Record<string, unknown>> {
   const lists = listNames(parts, settings.rules);
   const reader = new PartValues(settings.converters, settings.rules !== undefined, budget);
-  if (isNested(options)) {
-    const nested = new NestedObject(budget);
+  const nested = nestingFor(budget, options);
+  if (nested) {
     for (const part of parts) {
       const name = part.name ?? '';
       nested.add(name, await reader.value(part), lists.has(name));
@@ -65,8 +74,7 @@ export function objectOfPairs(pairs: readonly string[]): Record<string, string |
   return object;
 }
 
-export function nestPairs(pairs: readonly string[], budget: MemoryBudget): Record<string, unknown> {
-  const nested = new NestedObject(budget);
+export function nestPairs(pairs: readonly string[], nested: NestedObject): Record<string, unknown> {
   for (let index = 0; index < pairs.length; index += 2)
     nested.add(pairs[index] ?? '', pairs[index + 1], false);
   return nested.build();
@@ -86,14 +94,9 @@ export async function formDataOf(
 /** The fields that may have several files, so that a handler finds a list however many came. */
 function listNames(parts: readonly Entity[], rules: FileRules | undefined): Set<string> {
   const names = new Set<string>();
-  for (const [name, { maxCount }] of rules ?? []) {
-    if (maxCount <= 1) continue;
-    if (name !== ANY_OTHER) names.add(name);
-    else for (const part of parts) if (isOtherFile(part, rules)) names.add(part.name ?? '');
-  }
+  if (!rules) return names;
+  for (const { name, pattern, maxCount } of rules.all) if (!pattern && maxCount > 1) names.add(name);
+  for (const { name = '', filename } of parts)
+    if (filename !== undefined && (rules.for(name)?.maxCount ?? 1) > 1) names.add(name);
   return names;
-}
-
-function isOtherFile({ name = '', filename }: Entity, rules: FileRules | undefined): boolean {
-  return filename !== undefined && (name === ANY_OTHER || !rules?.has(name));
 }

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { type FileHandle, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { NO_BYTES } from '../mime/bytes/bytes.js';
-import { ignore } from '../mime/bytes/chunk-reader.js';
+import { ignore, requireBytes } from '../mime/bytes/chunk-reader.js';
 import { BatchedWriter } from './batched-writer.js';
 import { openNew } from './new-file.js';
 import { codeOf, hiddenIn, ignoreMissing } from './paths.js';
@@ -35,20 +35,24 @@ export async function withHiddenFile<T>(
 ): Promise<T> {
   const hidden = hiddenIn(directory);
   const { chunks, replaces } = content;
-  const whole = Array.isArray(chunks) && chunks.length === 1 && !replaces && (chunks[0] as Uint8Array);
+  const whole = Array.isArray(chunks) && chunks.length === 1 && !replaces && bytesOf(chunks[0]);
+  let isRenamed = false as boolean;
   let result: T;
   try {
     if (whole) await writeNew(hidden, whole);
     result = await publish({
       size: whole ? whole.length : await writeAndClose(await openNew(hidden, replaces), content),
       claim: (target) => claim(hidden, target),
-      replace: (target) => rename(hidden, target),
+      async replace(target) {
+        await rename(hidden, target);
+        isRenamed = true;
+      },
     });
   } catch (error) {
     await unlink(hidden).catch(ignore);
     throw blameFolder(error, hidden);
   }
-  await unlink(hidden).catch(ignoreMissing);
+  if (!isRenamed) await unlink(hidden).catch(ignoreMissing);
   return result;
 }
 
@@ -67,7 +71,7 @@ async function writeAndClose(handle: FileHandle, { chunks, reusesChunks }: FileC
   const writer = new BatchedWriter(handle);
   try {
     for await (const chunk of chunks) {
-      const waiting = writer.write(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+      const waiting = writer.write(bytesOf(chunk));
       if (waiting) await waiting;
       if (reusesChunks) await writer.flush();
     }
@@ -76,6 +80,10 @@ async function writeAndClose(handle: FileHandle, { chunks, reusesChunks }: FileC
   } finally {
     await writer.close();
   }
+}
+
+function bytesOf(chunk: unknown): Uint8Array {
+  return typeof chunk === 'string' ? Buffer.from(chunk) : requireBytes(chunk);
 }
 
 /** A rename would overwrite; a hard link appears whole, and only where nothing is. */

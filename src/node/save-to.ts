@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { checkOptions, invalidArgument } from '../mime/arguments.js';
 import { isAnyBlob, openBlob } from '../mime/bytes/blobs.js';
-import { has } from '../mime/bytes/chunk-reader.js';
+import { isIterable } from '../mime/bytes/chunk-reader.js';
 import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
 import type { Part } from '../mime/model/part.js';
@@ -12,18 +12,21 @@ import { saveByLink } from './save-by-link.js';
 import { lookAt } from './system-calls.js';
 import { type TempFile, tempFileOf } from './temp-file.js';
 
+type Saveable =
+  Part | Blob | Uint8Array | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
 /**
- * Saves a part's content or a Blob, whole or not at all, in a folder that exists. What is at `path` already is an
+ * Saves a part's content, a Blob, or any stream or iterable of bytes, whole or not at all, in a folder that exists. What is at `path` already is an
  * error, unless `overwrite` is set. A file there then keeps its mode, and a symbolic link is replaced, not followed.
  * Resolves to the path as it was given, and the number of bytes saved.
  */
 export async function saveTo(
-  file: Part | Blob,
+  file: Saveable,
   path: string | URL,
   options: { overwrite?: boolean | undefined } = {},
 ): Promise<{ path: string; size: number }> {
-  if (!has(file, Symbol.asyncIterator) && !isAnyBlob(file))
-    throw invalidArgument('Only a part or a Blob can be saved.');
+  if (!isIterable(file) && !isAnyBlob(file))
+    throw invalidArgument('Only a part, a Blob, bytes, or a stream or an iterable of bytes can be saved.');
   checkOptions(options);
   const target = absolutePath('target', path);
   const exists = (): MimeError =>
@@ -46,11 +49,12 @@ export async function saveTo(
 }
 
 /** `tempFile` is a file that has the same bytes. */
-function contentOf(file: Part | Blob): FileContent & { tempFile?: TempFile | undefined } {
+function contentOf(file: Saveable): FileContent & { tempFile?: TempFile | undefined } {
   if (isAnyBlob(file)) return { chunks: chunksOf(file) };
+  if (ArrayBuffer.isView(file)) return { chunks: [file] };
   const { kind, body } = file as Partial<Entity>;
   // A source that is read may not reuse its chunks, but the stream that a part was built of may.
-  const reusesChunks = !body?.original && !('parents' in file);
+  const reusesChunks = !body?.original && !('parents' in file) && !Array.isArray(file);
   if (kind !== 'leaf' || !body || needsDecoding(body.encoding)) return { chunks: file, reusesChunks };
   const { chunks, stored } = body.content;
   return chunks ? { chunks } : { chunks: file, reusesChunks, tempFile: stored && tempFileOf(stored) };

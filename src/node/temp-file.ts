@@ -1,7 +1,7 @@
 import { createReadStream, openAsBlob, type ReadStream, type Stats } from 'node:fs';
 import { type FileHandle, mkdir, rename, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { type StoredContent, TAKEN } from '../mime/bytes/store.js';
+import { changedInStore, type StoredContent, TAKEN } from '../mime/bytes/store.js';
 import { MimeError } from '../mime/errors.js';
 import { BatchedWriter } from './batched-writer.js';
 import { ignoreMissing, randomName } from './paths.js';
@@ -39,8 +39,6 @@ export class TempFile {
   #hasBlob = false;
   #isDisposed = false;
   #linking: Promise<unknown> | undefined;
-  /** How the file was when it got a second name, through which others can change it. */
-  #whenLinked: Stats | undefined;
 
   constructor(path: string, handle: FileHandle, folder: TempFolder) {
     this.#path = path;
@@ -69,10 +67,9 @@ export class TempFile {
     if (this.#linking || this.#isDisposed) return false;
     const attempt = async (): Promise<boolean> => {
       const stats = await stat(this.#path);
-      if (stats.dev !== device || !(await this.#makePrivate()) || !(await link(this.#path, stats)))
-        return false;
-      this.#whenLinked = stats;
-      return true;
+      // A file that has been cut short is left to the copy, which reports that.
+      if (stats.dev !== device || stats.size !== this.size) return false;
+      return (await this.#makePrivate()) && link(this.#path, stats);
     };
     const linking = attempt();
     this.#linking = linking.catch(() => undefined);
@@ -131,13 +128,8 @@ export class TempFile {
     await this.#writer.flush();
     await this.#linking;
     if (this.#isDisposed) throw disposed();
-    if (!this.#whenLinked) return;
-    const { size, mtimeMs } = await stat(this.#path);
-    if (size === this.#whenLinked.size && mtimeMs === this.#whenLinked.mtimeMs) return;
-    throw new MimeError(
-      'size-mismatch',
-      'The file that this part was saved to has been changed, and the part with it. Read the part before that.',
-    );
+    // Others can change the file through a second name. A reader would find that out only at its end.
+    if ((await stat(this.#path)).size !== this.size) throw changedInStore(this.size);
   }
 
   async #dispose(): Promise<void> {

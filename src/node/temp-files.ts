@@ -29,6 +29,7 @@ export function tempFiles(options: TempFilesOptions = {}): Store {
       throw new MimeError(
         'limit-exceeded',
         `The temporary files would take more than maxDiskBytes (${maxDiskBytes}). Raise the limit, or send less.`,
+        { limit: 'maxDiskBytes' },
       );
     }
     held += bytes;

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { transformSync } from 'esbuild';
 import { expect, it, onTestFinished } from 'vitest';
 import { startServer } from '../harness/servers.js';
 import { scratchFolder } from '../node/scratch.js';
@@ -13,8 +14,9 @@ function program() {
     mimetree: 'dist/index.js',
     'mimetree/node': 'dist/node.js',
   };
-  const [, code] = /^```js\n(.*?)^```/ms.exec(read('README.md'));
-  return code.replace(/(?<=from ')(?!node:)[^']+/g, (name) => pathToFileURL(join(ROOT, places[name])).href);
+  const [, source] = /^```typescript\n(.*?)^```/ms.exec(read('README.md'));
+  const { code } = transformSync(source, { loader: 'ts' });
+  return code.replace(/(?<=from ")[^"]+/g, (name) => pathToFileURL(join(ROOT, places[name])).href);
 }
 
 it("saves uploads and applies the rules with the README's Express route", async () => {
@@ -34,15 +36,16 @@ it("saves uploads and applies the rules with the README's Express route", async 
   const [, saved] = await post({ avatar: picture(500_000), documents: new File(['a,b'], 'a.csv') });
   expect(saved).toMatchObject({
     title: 'Grüße',
-    files: [{ name: 'März.png', size: 500_000 }, { name: 'a.csv' }],
+    documents: [{ filename: 'a.csv', size: 3 }],
   });
-  expect(readFileSync(join(cwd, saved.files[1].path), 'utf8')).toBe('a,b');
+  expect(readFileSync(join(cwd, saved.avatar))).toHaveLength(500_000);
+  expect(readFileSync(join(cwd, saved.documents[0].path), 'utf8')).toBe('a,b');
 
   expect(await post({})).toEqual([400, { code: 'missing-file', field: 'avatar' }]);
   expect(await post({ other: picture(1) })).toEqual([400, { code: 'unexpected-file', field: 'other' }]);
   expect(await post({ avatar: picture(2_000_001) })).toEqual([
     413,
-    { code: 'limit-exceeded', field: 'avatar' },
+    { code: 'limit-exceeded', field: 'avatar', limit: 'maxBytes' },
   ]);
   expect(await post({ avatar: picture(1, 'image/gif') })).toEqual([
     415,

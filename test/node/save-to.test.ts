@@ -7,6 +7,8 @@ import {
   rmSync,
   statSync,
   symlinkSync,
+  truncateSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { rename } from 'node:fs/promises';
@@ -17,7 +19,7 @@ import { parse, parseForm, parseSync, part, streamForm } from '../../src/index.j
 import { saveTo, tempFiles } from '../../src/node/index.js';
 import { link } from '../../src/node/system-calls.js';
 import { file, fileHead, formOf, posted } from '../form/bodies.js';
-import { fillDiskAfter } from './full-disk.js';
+import { fileHandles, fillDiskAfter } from './full-disk.js';
 import { contentsOf, leftIn, scratchFolder } from './scratch.js';
 
 vi.mock('node:fs/promises', { spy: true });
@@ -97,6 +99,34 @@ describe('saveTo', () => {
     await expect(saveTo(part('x'), path)).rejects.toMatchObject({ code: 'file-exists' });
     await saveTo(part('x'), path, { overwrite: true });
     expect([contentsOf(folder), readdirSync(outside)]).toEqual([{ a: 'x' }, []]);
+  });
+
+  it('saves any iterable of bytes, and nothing of one that gives something else', async () => {
+    const { folder } = setUp();
+    const chunks = [Buffer.from('a'), Uint8Array.of(98)];
+    const sources = {
+      list: chunks,
+      generator: chunks.values(),
+      bytes: Buffer.from('ab'),
+      web: new Blob(chunks).stream(),
+    };
+    for (const [name, source] of Object.entries(sources)) await saveTo(source, join(folder, name));
+    await expect(saveTo([1] as any, join(folder, 'numbers'))).rejects.toMatchObject({
+      code: 'invalid-source',
+    });
+    expect(contentsOf(folder)).toEqual({ list: 'ab', generator: 'ab', bytes: 'ab', web: 'ab' });
+  });
+
+  it("keeps the mode of a file that it replaces where Node's permission model refuses fchmod", async () => {
+    const { path } = setUp();
+    writeFileSync(path, 'old');
+    chmodSync(path, 0o644);
+    const { mode } = statSync(path);
+    const denied = Object.assign(new Error(), { code: 'ERR_ACCESS_DENIED' });
+    const spy = vi.spyOn(await fileHandles(), 'chmod').mockRejectedValue(denied);
+    onTestFinished(() => spy.mockRestore());
+    await saveTo(part('new'), path, { overwrite: true });
+    expect(statSync(path).mode).toBe(mode);
   });
 
   it('refuses a missing part, a missing name and a missing folder', async () => {
@@ -223,6 +253,21 @@ describe.skipIf(process.platform === 'win32').each([0o700, 0o1777])(
       await saveTo(upload, path);
       writeFileSync(path, 'resized');
       await expect(upload.text()).rejects.toMatchObject({ code: 'size-mismatch' });
+    });
+
+    it('stays readable when the saved file is only touched', async () => {
+      const { path, upload } = await stored(mode);
+      await saveTo(upload, path);
+      utimesSync(path, 0, 0);
+      expect([await upload.text(), await (await upload.file()).text()]).toEqual([CONTENT, CONTENT]);
+    });
+
+    it('is neither linked nor read once it has been cut short', async () => {
+      const { folder, path, directory, upload } = await stored(mode);
+      truncateSync(join(directory, readdirSync(directory)[0]), 3);
+      for (const use of [() => saveTo(upload, path), () => upload.bytes(), () => upload.file()])
+        await expect(use()).rejects.toMatchObject({ code: 'size-mismatch' });
+      expect(leftIn(folder)).toEqual([]);
     });
 
     it('is copied where it cannot be linked', async () => {

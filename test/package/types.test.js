@@ -20,15 +20,17 @@ it('passes Are the Types Wrong', () => run(tool('attw'), [tarball, '--no-definit
 
 const NODE_TYPES = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
 
+const ALL = ['portable-types', 'node-types', 'upload-types', 'released-types'];
+
 const OLDEST_TSC = join(import.meta.dirname, 'node_modules/oldest-typescript/bin/tsc');
 
 for (const [title, sources, flags, tsc = tool('tsc')] of [
   ['the DOM lib alone', ['portable-types'], ['--lib', 'es2022,dom']],
-  ["Node's types alone", ['portable-types', 'node-types'], ['--lib', 'es2022', ...NODE_TYPES]],
-  ['both', ['portable-types', 'node-types'], ['--lib', 'es2022,dom', ...NODE_TYPES]],
+  ["Node's types alone", ALL, ['--lib', 'es2022', ...NODE_TYPES]],
+  ['both', ALL, ['--lib', 'es2022,dom', ...NODE_TYPES]],
   [
     'TypeScript 5.2, the oldest that the README names',
-    ['portable-types', 'node-types'],
+    ALL,
     ['--lib', 'es2022,dom', ...NODE_TYPES],
     OLDEST_TSC,
   ],

@@ -5,9 +5,9 @@ import { after, before, describe, it } from 'node:test';
 import { compile, startRecipe } from './project.js';
 import { bytesOf, MiB, picture, posting } from './uploads.js';
 
-before(() => compile('--experimentalDecorators', '--emitDecoratorMetadata', 'nestjs.ts'));
+before(() => compile('--experimentalDecorators', '--emitDecoratorMetadata', 'nestjs.ts', 'hono.ts'));
 
-for (const recipe of ['nestjs.js', 'fastify.js']) {
+for (const recipe of ['nestjs.js', 'fastify.js', 'hono.js']) {
   describe(recipe, () => {
     let server;
     before(async () => (server = await startRecipe(recipe)));
@@ -29,7 +29,7 @@ for (const recipe of ['nestjs.js', 'fastify.js']) {
       [400, 'a missing file'],
       [400, 'text in place of the file', ['avatar', 'text']],
     ]) {
-      it(`answers ${status} to ${title}, with no error handler of its own`, async () => {
+      it(`answers ${status} to ${title}`, async () => {
         const left = server.left();
         const response = await post(...entries);
         assert.equal(response.status, status);
@@ -37,5 +37,14 @@ for (const recipe of ['nestjs.js', 'fastify.js']) {
         assert.deepEqual(server.left(), left);
       });
     }
+
+    it('answers 415 to JSON, though the framework may have parsed it', async () => {
+      const init = {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: '{"name":"Ann"}',
+      };
+      assert.equal((await fetch(`${server.url}profile`, init)).status, 415);
+    });
   });
 }

@@ -1,14 +1,15 @@
 // The recipes that export a handler, which is called here as its platform would call it.
 import assert from 'node:assert/strict';
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'node:test';
-import { ROOT, run } from '../harness/processes.js';
-import { importRecipe, project } from './project.js';
+import { ROOT } from '../harness/processes.js';
+import { importRecipe } from './project.js';
 import { encoded, MiB, posting } from './uploads.js';
 
-const [lambda, zod, fileType] = await Promise.all(['lambda.js', 'zod.js', 'file-type.js'].map(importRecipe));
+const RECIPES = ['lambda.js', 'zod.js', 'valibot.js', 'csv.js', 'file-type.js'];
+const [lambda, zod, valibot, csv, fileType] = await Promise.all(RECIPES.map(importRecipe));
 const requestOf = (...entries) => new Request('http://127.0.0.1/', posting(...entries));
 
 /** Version 1.0 keeps the case of header names, and has null for no body. Version 2.0 leaves the body out. */
@@ -44,8 +45,7 @@ for (const [version, eventOf] of Object.entries(EVENTS)) {
           ['report', new File([content], '报告.csv')],
         );
         const answer = await lambda.handler(eventOf(type, bytes.toString(encoding), encoding === 'base64'));
-        const sha256 = createHash('sha256').update(content).digest('hex');
-        assert.deepEqual(JSON.parse(answer.body), { title: 'Grüße', filename: '报告.csv', sha256 });
+        assert.deepEqual(JSON.parse(answer.body), { title: 'Grüße', name: '报告.csv', size: content.length });
       });
     }
 
@@ -70,33 +70,49 @@ for (const [version, eventOf] of Object.entries(EVENTS)) {
   });
 }
 
-describe('zod.js', () => {
-  const order = (count) =>
-    new URLSearchParams(`customer[email]=ann@example.com&items[0][sku]=A1&items[0][count]=${count}`);
-  const receipt = (type, size = 10) => ['receipt', new File([new Uint8Array(size)], 'März.pdf', { type })];
+for (const [recipe, { readOrder }] of Object.entries({ 'zod.js': zod, 'valibot.js': valibot })) {
+  describe(recipe, () => {
+    const order = (count, email = 'ann@example.com') =>
+      new URLSearchParams(`customer[email]=${email}&items[0][sku]=A1&items[0][count]=${count}`);
 
-  it('gets nested values and a File', async () => {
-    const response = await zod.POST(requestOf(...order(2), receipt('application/pdf')));
-    const expected = { email: 'ann@example.com', items: [{ sku: 'A1', count: 2 }], receipt: 'März.pdf' };
-    assert.deepEqual(await response.json(), expected);
+    it('gets nested, converted values and a File', async () => {
+      const { fields, files } = await readOrder(
+        requestOf(...order(2), ['receipt', new File(['%PDF'], 'März.pdf')]),
+      );
+      assert.deepEqual(fields, { customer: { email: 'ann@example.com' }, items: [{ sku: 'A1', count: 2 }] });
+      assert.deepEqual([files.receipt.name, await files.receipt.text()], ['März.pdf', '%PDF']);
+    });
+
+    it('names the first wrong field, and has an issue for each', async () => {
+      const { code, status, field, issues } = await readOrder(requestOf(...order('many', 'ann'))).catch(
+        (error) => error,
+      );
+      assert.deepEqual([code, status, field, issues.length], ['invalid-field', 400, 'customer.email', 2]);
+      await assert.rejects(readOrder(requestOf(...order('many'))), { field: 'items.0.count' });
+    });
   });
+}
 
-  it('takes a file input that was left empty for no file', async () => {
-    const { type, bytes } = await encoded(...order(2), ['receipt', new File([], 'NAME')]);
-    const body = bytes.toString().replace('"NAME"', '""');
-    const init = { method: 'POST', headers: { 'content-type': type }, body };
-    assert.equal((await zod.POST(new Request('http://127.0.0.1/', init))).status, 200);
-  });
+describe('csv.js', () => {
+  const rows = Array.from({ length: 20_000 }, (_, row) => `${row % 2 ? '北京' : 'Köln'},${row}`);
+  const sales = new File([['city,amount', ...rows].join('\n')], 'sales.csv');
 
-  it('names each value that is wrong', async () => {
-    const response = await zod.POST(requestOf(...order('many'), receipt('text/html')));
-    const paths = (await response.json()).issues.map(({ path }) => path.join('.'));
-    assert.deepEqual([response.status, paths], [422, ['items.0.count', 'receipt']]);
-  });
+  async function postedInChunks(size, missing = 0) {
+    const { type, bytes } = await encoded(['sales', sales]);
+    const sent = bytes.subarray(0, bytes.length - missing);
+    const starts = Array.from({ length: Math.ceil(sent.length / size) }, (_, index) => index * size);
+    return { headers: { 'content-type': type }, body: starts.map((at) => sent.subarray(at, at + size)) };
+  }
 
-  it('leaves a file that is too large, and a name with two meanings, to mimetree', async () => {
-    assert.equal((await zod.POST(requestOf(...order(2), receipt('application/pdf', MiB + 1)))).status, 413);
-    assert.equal((await zod.POST(requestOf(...order(2), ['items', 'x']))).status, 400);
+  for (const size of [1001, 65_536, MiB]) {
+    it(`reads every row from chunks of ${size} bytes`, async () => {
+      const totals = await csv.totalsByCity(await postedInChunks(size));
+      assert.deepEqual(Object.fromEntries(totals), { Köln: 99_990_000, 北京: 100_000_000 });
+    });
+  }
+
+  it('gives no totals for a file that is cut off', async () => {
+    await assert.rejects(csv.totalsByCity(await postedInChunks(65_536, 5000)), { code: 'truncated' });
   });
 });
 
@@ -114,8 +130,4 @@ describe('file-type.js', () => {
       assert.deepEqual([response.status, await response.text()], [415, 'That is no PNG or JPEG file.']);
     }
   });
-});
-
-it('buffer.js prints what its comment says', async () => {
-  assert.equal(String(await run(process.execPath, ['buffer.js'], { cwd: project })), `${btoa('Hello')}\n`);
 });

@@ -39,22 +39,30 @@ before(async () => {
 });
 after(() => Promise.all([original?.close().closeAllConnections(), ported?.close()]));
 
-const postToBoth = (route, entries) =>
+const sendToBoth = (route, init) =>
   Promise.all(
-    [ported.url, `http://127.0.0.1:${original.address().port}/`].map((url) =>
-      fetch(url + route, posting(...entries)),
-    ),
+    [ported.url, `http://127.0.0.1:${original.address().port}/`].map((url) => fetch(url + route, init)),
   );
+const postToBoth = (route, entries) => sendToBoth(route, posting(...entries));
 
-/** What the handler saw, with each file's content in place of its random path. */
-async function seenBy(response) {
+const contentAt = (path) => readFileSync(resolve(ported.cwd, path));
+
+/** What a handler saw: the fields, and a row for each file. */
+async function seenBy(response, rowOf) {
   assert.equal(response.status, 200);
-  return JSON.parse(await response.text(), (key, value) => {
-    if (!value?.fieldname) return value;
-    const { fieldname, originalname, mimetype, size, path } = value;
-    return { fieldname, originalname, mimetype, size, content: readFileSync(resolve(ported.cwd, path)) };
-  });
+  const { body, file, files = [] } = await response.json();
+  const rows = (file ? [file] : Object.values(files).flat()).map(rowOf);
+  return { body, files: rows.sort(([one], [other]) => one.localeCompare(other)) };
 }
+
+const ourRow = (file) => [file.name, file.safeFilename, file.mediaType, file.size, contentAt(file.path)];
+const theirRow = (file) => [
+  file.fieldname,
+  file.originalname,
+  file.mimetype,
+  file.size,
+  contentAt(file.path),
+];
 
 const several = (name, count) => Array.from({ length: count }, (_, at) => [name, picture(`${at}.png`)]);
 const FIELDS = [...new URLSearchParams('title=Grüße&tags[]=a&tags[]=b&owner[name]=Ann&size=S&size=M')];
@@ -72,24 +80,38 @@ for (const [title, route, entries] of [
 ]) {
   it(`${title}: the handler sees what it saw with multer`, async () => {
     const [ours, theirs] = await postToBoth(route, entries);
-    assert.deepEqual(await seenBy(ours), await seenBy(theirs));
+    assert.deepEqual(await seenBy(ours, ourRow), await seenBy(theirs, theirRow));
     assert.deepEqual(ported.left().temporary, []);
   });
 }
 
+it('passes JSON on to the handler, as multer does', async () => {
+  const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' };
+  const [ours, theirs] = await sendToBoth('profile', init);
+  assert.deepEqual([ours.status, await ours.json()], [theirs.status, await theirs.json()]);
+});
+
 const LARGE_COVER = ['cover', picture('cover.png', 500_000)];
 
 for (const [title, entry, expected] of [
-  ['a file in another field', ['other', picture('a.png')], [400, 'unexpected-file', 'other']],
-  ['one file too many', ['cover', picture('a.png')], [413, 'limit-exceeded', 'cover']],
-  ['a file that is too large', ['pages', picture('a.png', MiB + 1)], [413, 'limit-exceeded', 'pages']],
-  ['a file that is no image', ['pages', new File(['a'], 'a.txt')], [415, 'unsupported-media-type', 'pages']],
+  ['a file in another field', ['other', picture('a.png')], [400, 'unexpected-file', 'other', undefined]],
+  ['one file too many', ['cover', picture('a.png')], [413, 'limit-exceeded', 'cover', 'maxCount']],
+  [
+    'a file that is too large',
+    ['pages', picture('a.png', MiB + 1)],
+    [413, 'limit-exceeded', 'pages', 'maxBytes'],
+  ],
+  [
+    'a file that is no image',
+    ['pages', new File(['a'], 'a.txt')],
+    [415, 'unsupported-media-type', 'pages', undefined],
+  ],
 ]) {
   it(`refuses ${title}, as multer does, and keeps nothing of the form`, async () => {
     const { uploads } = ported.left();
     const [ours, theirs] = await postToBoth('album', [LARGE_COVER, entry]);
-    const { code, field } = await ours.json();
-    assert.deepEqual([ours.status, code, field], expected);
+    const { code, field, limit } = await ours.json();
+    assert.deepEqual([ours.status, code, field, limit], expected);
     assert.equal(theirs.ok, false);
     assert.deepEqual(ported.left(), { uploads, temporary: [] });
   });

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, run, temporaryFolder } from '../harness/processes.js';
@@ -20,7 +20,8 @@ export async function startRecipe(name, env) {
   const [cwd, scratch] = [temporaryFolder(), temporaryFolder()];
   const options = { cwd, env: { HOME: cwd, TMPDIR: scratch, ...env }, stdio: 'ignore' };
   const server = await startServer(process.execPath, () => [join(project, name)], options);
-  const left = () => ({ uploads: readdirSync(join(cwd, 'uploads')), temporary: readdirSync(scratch) });
+  const filesIn = (folder) => (existsSync(folder) ? readdirSync(folder) : []);
+  const left = () => ({ uploads: filesIn(join(cwd, 'uploads')), temporary: filesIn(scratch) });
   return { ...server, cwd, left };
 }
 

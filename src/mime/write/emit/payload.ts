@@ -11,6 +11,12 @@ import { blobType, canSendStreams, mergeHeaders, plainRequestInit, plainResponse
 import { PieceReader } from './piece-reader.js';
 import { isBytes, isReplayable, isStreamPiece, type Piece, sizeOf } from './pieces.js';
 
+/** A `RequestInit` for any `fetch`. The DOM's types, Node's and the package undici's each have their own for three members. */
+type FetchInit = {
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- nothing else goes into all of them, and takes what they take
+  [Name in keyof RequestInit]: Name extends 'body' | 'headers' | 'dispatcher' ? any : RequestInit[Name];
+};
+
 /** A serialized entity. Iterating gives its bytes, which are made as they are read. */
 export interface Payload extends AsyncIterable<Uint8Array> {
   /** Lower-case: a body's root headers, or `message/rfc822` as a message's type; and content-length where known. */
@@ -28,7 +34,7 @@ export interface Payload extends AsyncIterable<Uint8Array> {
    * For `fetch`: the body, its headers over those of `init`, and POST unless `init` has a method. `init` may be a
    * Request. Throws where the body would be a stream and the runtime cannot send one.
    */
-  toRequestInit(init?: RequestInit): RequestInit;
+  toRequestInit(init?: RequestInit): FetchInit;
   /** With the payload's headers over those of `init`, which may be a Response. */
   toResponse(init?: ResponseInit): Response;
 }
