@@ -16,10 +16,10 @@ process.on('exit', () => rmSync(project, { recursive: true }));
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(ROOT, join(project, 'node_modules', 'mimetree'));
 writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+for (const [name, code] of PROGRAMS) writeFileSync(join(project, name), code);
 
 /** The exports of one program, unchanged from the page. */
 export function recipe(name) {
-  writeFileSync(join(project, name), PROGRAMS.get(name));
   return import(pathToFileURL(join(project, name)).href);
 }
 

@@ -8,7 +8,10 @@ import { SMTPServer } from 'smtp-server';
 import { bytesOf, DRAFT, FILE, mime, PROGRAMS, recipe } from './recipes.js';
 
 it('runs every program of the page', () => {
-  assert.deepEqual([...PROGRAMS.keys()], ['send.js', 'dkim.js', 'text.js', 'pgp.js', 'smime.js', 'reply.js']);
+  assert.deepEqual(
+    [...PROGRAMS.keys()],
+    ['smtp', 'webhook', 'send', 'reply', 'strip', 'dkim', 'text', 'pgp', 'smime'].map((name) => `${name}.js`),
+  );
 });
 
 describe('nodemailer', () => {
@@ -32,7 +35,11 @@ describe('nodemailer', () => {
     const transport = nodemailer.createTransport({ host: '127.0.0.1', port: server.server.address().port });
 
     const { send } = await recipe('send.js');
-    await send(transport, { ...DRAFT, cc: 'ann@example.com', bcc: 'hidden@example.com' });
+    const { messageId } = await send(transport, {
+      ...DRAFT,
+      cc: 'ann@example.com',
+      bcc: 'hidden@example.com',
+    });
 
     assert.deepEqual(received.addresses, {
       from: 'juergen@example.com',
@@ -40,7 +47,7 @@ describe('nodemailer', () => {
     });
     assert.doesNotMatch(received.raw.toString('latin1'), /hidden|[^\r\n\t -~]|(?<!\r)\n/);
     const mail = await mime.parseMail(received.raw, { strict: true });
-    assert.deepEqual([mail.subject, mail.text], [DRAFT.subject, DRAFT.text]);
+    assert.deepEqual([mail.subject, mail.text, mail.messageId], [DRAFT.subject, DRAFT.text, messageId]);
     assert.deepEqual([...(await mail.attachments[0].bytes())], [...FILE]);
   });
 });
@@ -85,13 +92,15 @@ describe('html-to-text', () => {
 });
 
 describe('a reply', () => {
-  it('names its parent and its ancestors, and goes to Reply-To', async () => {
-    const { reply } = await recipe('reply.js');
-    const mail = await mime.parseMail(
+  const answerTo = async (raw) =>
+    (await recipe('reply.js')).answer(await mime.parseMail(raw), 'bo@example.com', 'Here.');
+
+  it('names its parent and its ancestors, goes to Reply-To, and quotes a mail that has only HTML', async () => {
+    const draft = await answerTo(
       'From: ann@example.com\nReply-To: desk@example.com\nSubject: =?utf-8?q?Order=0A12?=\n' +
-        'Message-ID: <2@example.com>\nIn-Reply-To: <1@example.com>\n\nWhere\nis it?\n',
+        'Message-ID: <2@example.com>\nIn-Reply-To: <1@example.com>\nContent-Type: text/html\n\nWhere<br>is it?\n',
     );
-    const lines = (await bytesOf(reply(mail, 'bo@example.com', 'Here.'))).toString().split('\r\n');
+    const lines = (await bytesOf(mime.composeMail(draft))).toString().split('\r\n');
     for (const line of [
       'To: desk@example.com',
       'Subject: Re: Order 12',
@@ -102,4 +111,36 @@ describe('a reply', () => {
       assert.ok(lines.includes(line), line);
     }
   });
+
+  it('is not made for its own kind, for a report, or for a mail with no address', async () => {
+    const own = await bytesOf(mime.composeMail(await answerTo('From: ann@example.com\n\nHi')));
+    const report =
+      'From: postmaster@example.com\nContent-Type: message/delivery-status\n\nFinal-Recipient: a@x';
+    for (const raw of [own, report, 'From: Ann Lee\n\nHi']) assert.equal(await answerTo(raw), undefined);
+  });
+});
+
+describe('stripping', () => {
+  const PDF = 'Content-Type: application/pdf\nContent-Disposition: inline; filename=a.pdf\n\n%PDF';
+
+  for (const [kind, body, text] of [
+    [
+      "Apple Mail's inline PDF",
+      `Content-Type: multipart/mixed; boundary=b\n\n--b\n\nHi\n--b\n${PDF}\n--b--`,
+      'Hi\nRemoved: a.pdf',
+    ],
+    ['a file that is the whole mail', PDF, 'Removed: a.pdf'],
+    [
+      'a mail that is the whole mail',
+      'Content-Type: message/rfc822\n\nSubject: inner\n\nHi',
+      'Removed: part.eml',
+    ],
+  ]) {
+    it(`takes out ${kind}`, async () => {
+      const { withoutAttachments } = await recipe('strip.js');
+      const payload = withoutAttachments(await mime.parseMail(`Subject: Scan\n${body}`));
+      const mail = await mime.parseMail(await payload.bytes(), { strict: true });
+      assert.deepEqual([mail.subject, mail.text, mail.attachments], ['Scan', text, []]);
+    });
+  }
 });
