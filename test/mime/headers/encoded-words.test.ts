@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseSync } from '../../../src/index.js';
+import { decodeWords, parseSync } from '../../../src/index.js';
 import { bytesOf, utf8 } from '../reading.js';
 
 const subject = (value: string) =>
@@ -60,5 +60,21 @@ describe('an encoded word', () => {
 
   it('stays as it is where it is unfinished', () => {
     expect(subject('=?utf-8?Q?a =?utf-8?Q?b?= =?utf-8?Q?c?')).toBe('=?utf-8?Q?a b =?utf-8?Q?c?');
+  });
+});
+
+describe('decodeWords', () => {
+  it.each([
+    ['Grüße, =?iso-8859-1?Q?J=F6rg?= 😀', 'Grüße, Jörg 😀'],
+    ['=?utf-8?q?=C3?=\r\n =?utf-8?b?pA==?=', 'ä'],
+    [' a =? b\n', ' a =? b\n'],
+  ])('reads %j', (text, decoded) => {
+    expect(decodeWords(text)).toBe(decoded);
+  });
+
+  it('refuses what is no string', () => {
+    expect(() => decodeWords(undefined as any)).toThrow(
+      expect.objectContaining({ code: 'invalid-argument' }),
+    );
   });
 });
