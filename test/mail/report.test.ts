@@ -149,7 +149,11 @@ describe('a delivery report', () => {
 });
 
 describe('a status outside a multipart/report', () => {
-  const mixed = container('mixed', leaf('text/plain', 'Why?'), status(ANN));
+  const mixed = container(
+    'mixed',
+    leaf('text/plain', 'Why?'),
+    status(ANN, 'Content-Disposition: attachment'),
+  );
 
   it.each([
     'Return-Path: <ann@x.test>\nFrom: ann@x.test\nSubject: Undeliverable?',
@@ -173,6 +177,11 @@ describe('a status outside a multipart/report', () => {
     'From: <>',
   ])('is a report under %j', async (fields) => {
     expect((await readReport(await parseMail(`${fields}\n${mixed}`)))?.recipients).toMatchObject([BOTH[0]]);
+  });
+
+  it('is a report under a name alone, unless it is attached as a file', async () => {
+    const mail = await parseMail(`From: Zustelldienst <mx@x.test>\n${container('mixed', status(ANN))}`);
+    expect(await readReport(mail)).toBeDefined();
   });
 
   it("is a read receipt even from its reader's address, unless that passes it on", async () => {

@@ -48,7 +48,7 @@ export async function readReport(mail: Mail): Promise<Report | undefined> {
   if (!found) return undefined;
   const { type, part, texts } = found;
   // QUIRK: some servers send a report as multipart/mixed, and Outlook forwards one so.
-  if (!hasReport && isFromPerson(mail, type === 'delivery-status')) return undefined;
+  if (!hasReport && isFromPerson(mail, part)) return undefined;
   const fields = texts.flatMap((text) =>
     readReportFields(withoutInnerBase64(utf8Binary(withLf(text))), () => budget.take(FIELD_BYTES)),
   );

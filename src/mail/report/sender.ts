@@ -1,3 +1,4 @@
+import type { Entity } from '../../mime/model/entity.js';
 import { readAddresses } from '../fields/addresses.js';
 import type { Mail } from '../read/parse.js';
 
@@ -12,13 +13,10 @@ const PASSED_ON =
   /^(?:\[[^\]]*\]\s*)?\[?(?:fwd?|re|wg|aw|tr|rv|enc|vs|vb|sv|i|pd|doorst|转发|轉寄|転送) ?[:：]/i;
 const ABOUT_DELIVERY = /deliver|returned|fail|reject|delay|warning|bounce|notif|error/i;
 
-/**
- * Whether a mail shows that a person sent it. `isBounce` is false for a read receipt or an abuse report, which come
- * from a person's address even when a program sends them.
- */
+/** Whether a mail that holds this status part shows that a person sent it. In doubt, it does not. */
 export function isFromPerson(
   { root: { headers }, from: [author], subject = '' }: Mail,
-  isBounce: boolean,
+  status: Entity,
 ): boolean {
   if (!author?.address.includes('@')) return false;
   if (!/^no\b/i.test(headers.get('auto-submitted') ?? 'no') || headers.has('x-failed-recipients'))
@@ -30,9 +28,11 @@ export function isFromPerson(
   const names = `${author.name} ${localPart(author.address)}`;
   if (MAIL_SYSTEM.test(names) || /^(?:mailer.?daemon|postmaster)@/i.test(path ?? '')) return false;
   if (PASSED_ON.test(subject)) return true;
-  if (!isBounce || ROLE.test(names)) return false;
+  // A read receipt or an abuse report has a person's address even when a program sends it.
+  if (!status.mediaType.endsWith('delivery-status') || ROLE.test(names)) return false;
   if (path?.toLowerCase() === author.address.toLowerCase()) return true;
-  return (path !== undefined || author.name !== '') && !ABOUT_DELIVERY.test(subject);
+  const isAttachedByName = author.name !== '' && status.disposition === 'attachment';
+  return (path !== undefined || isAttachedByName) && !ABOUT_DELIVERY.test(subject);
 }
 
 const localPart = (address: string): string => address.slice(0, address.lastIndexOf('@'));
