@@ -102,7 +102,7 @@ describe.each([
     { maxPartBytes: NaN },
     { maxTotalBytes: '10' },
     { maxFieldBytes: null },
-    { maxFiles: 1 },
+    { maxFileSize: 1 },
   ])('refuses the limits %o', async (limits) => {
     expect((await failure(() => read(mixed([]), { limits }))).code).toBe('invalid-argument');
   });
