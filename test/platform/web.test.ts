@@ -102,6 +102,6 @@ describe('the web platform', () => {
 
   it('maps an extension to its type, and a type to its usual extension', () => {
     expect(['jpeg', 'constructor'].map(web.mediaTypeOfExtension)).toEqual(['image/jpeg', undefined]);
-    expect(['image/jpeg', 'image/x-unknown'].map(web.extensionOfMediaType)).toEqual(['jpg', undefined]);
+    expect(['image/jpeg', 'image/x-unknown'].map(web.extensionOfMediaType)).toEqual(['jpeg', undefined]);
   });
 });
