@@ -63,6 +63,26 @@ describe('A received form is all or nothing', () => {
     expect([await outcomes[0], leftIn(folder)]).toEqual([expect.any(Error), []]);
   });
 
+  it('after a client that leaves while a destination only waits', async () => {
+    let isWaiting = false;
+    const waitingOnSecond = ({ save, remove }) => ({
+      destination: {
+        remove,
+        save(part, context) {
+          if (part.filename === 'first') return save(part, context);
+          isWaiting = true;
+          return new Promise((_, reject) => (context.signal.onabort = reject));
+        },
+      },
+    });
+    const { folder, port, outcomes } = await setUp(waitingOnSecond);
+    const socket = startPost(port, { 'content-type': FORM_TYPE, 'content-length': 10_000 });
+    socket.write(`${FIRST}${fileHead('a', 'second')}x`);
+    await until(() => isWaiting);
+    socket.destroy();
+    expect([(await outcomes[0]).code, leftIn(folder)]).toEqual(['ECONNRESET', []]);
+  });
+
   it('after an abort while the schema runs', async () => {
     const controller = new AbortController();
     const validate = (value) => (controller.abort(), { value });

@@ -1,3 +1,4 @@
+import { isNodeStream } from '../../mime/bytes/chunk-reader.js';
 import type { Source } from '../../mime/read/input/source.js';
 import { type ReadOptions, TREE_LIMITS } from '../../mime/read/options.js';
 import { PartStream } from '../../mime/read/stream/stream-parts.js';
@@ -19,6 +20,8 @@ export class FormParts extends PartStream {
       profile: FORM_PROFILE,
       guard: (sink) => new FileGuard(sink, rules),
     });
+    // A destination that is busy, and not reading, must hear of a client that leaves as well.
+    if (isNodeStream(source)) source.on('error', (error?: unknown) => this.abort(error));
   }
 
   get signal(): AbortSignal {
