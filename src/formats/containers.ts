@@ -11,6 +11,8 @@ const HYPHENS = /* @__PURE__ */ fromBinary('\n--');
 const DELIMITER_BYTES = 72;
 /** A tree with more of such lines is taken to hold any delimiter. */
 const MOST_LINES = 256;
+/** So is an entity that repeats them more often than this. */
+const MOST_REPEATS = 65_536;
 
 /** How the lines of a tree start that could be delimiters. Undefined if there are too many to keep. */
 type DashedLines = ReadonlySet<string> | undefined;
@@ -89,9 +91,10 @@ function ownLines({ kind, head, body }: Entity): DashedLines {
 function dashedLines(bytes: Uint8Array): DashedLines {
   const lines = new Set<string>();
   const next = (from: number): number => indexOfBytes(bytes, HYPHENS, from) + 1 || bytes.length;
+  let count = 0;
   for (let at = bytes[0] === HYPHEN ? 0 : next(0); at < bytes.length; at = next(at)) {
     const text = toBinary(bytes, at, Math.min(at + DELIMITER_BYTES, bytes.length));
-    if (lines.add(text.split('\n', 1)[0] ?? '').size > MOST_LINES) return undefined;
+    if (lines.add(text.split('\n', 1)[0] ?? '').size > MOST_LINES || ++count > MOST_REPEATS) return undefined;
   }
   return lines;
 }

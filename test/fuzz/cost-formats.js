@@ -29,7 +29,7 @@ const DEEPEST = 45;
 /** A small input gets few layers, so that a cost that doubles with each still ends. */
 const BYTES_PER_LAYER = 3000;
 
-const binary = (...pieces) => join(pieces).toString('latin1');
+const binary = (bytes) => bytes.toString('latin1');
 const hex = (id) => id.toString(16).padStart(4, '0');
 
 // prettier-ignore
@@ -129,7 +129,7 @@ function property(random) {
       recipient: { 0x3001: 'a', 0x3003: '/o=a', 0x39fe: 'a@b' },
       attachment: { 0x3712: 'a', 0x3701: Buffer.alloc(1000) },
     };
-    rows[row][id] = type(text);
+    rows[row][id] = id === 0x3701 ? bytesOf(text) : type(text);
     return write({ properties: rows.message, recipients: [rows.recipient], attachments: [rows.attachment] });
   };
   return [`property ${hex(id)}`, TEXT_UNITS, file];

@@ -1,5 +1,6 @@
 import type { PartOptions } from '../../mime/build/options.js';
 import { part } from '../../mime/build/part.js';
+import { isAscii } from '../../mime/bytes/bytes.js';
 import { MimeError } from '../../mime/errors.js';
 import { headersOf } from '../../mime/headers/headers.js';
 import type { Entity } from '../../mime/model/entity.js';
@@ -69,6 +70,8 @@ async function plainTree(message: MapiMessage, { file, report }: Extras, setting
   const carried = await carriedText(setting);
   const bodies = await readBodies(message, Boolean(carried));
   const { shown, files } = await convertAttachments(message, bodies.html, setting);
+  // A character that is not ASCII takes up to three bytes in the part.
+  if (bodies.text && !isAscii(bodies.text)) conversion.budget.take(3 * bodies.text.length);
   const text = textPart(bodies, carried, setting);
   const page = bodies.html;
   const html = page && shown.length > 0 ? group('related', [page, ...shown], { type: 'text/html' }) : page;
