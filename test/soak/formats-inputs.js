@@ -2,7 +2,7 @@
 import { parseForm } from 'mimetree';
 import { readMbox, toMime } from 'mimetree/formats';
 import { inlineHtml, parseMail } from 'mimetree/mail';
-import { FROM_LINE, signedData, uuencode } from '../formats/files.js';
+import { attached, FROM_LINE, mailWith, signedData, uuencode } from '../formats/files.js';
 import {
   ansi,
   attribute,
@@ -81,6 +81,8 @@ const INPUTS = {
     const file = tnef({ properties: { 0x1013: repeated('<img src=cid:a>', MiB) }, attachments: [picture] });
     return (await inlineHtml(await parseMail(await toMime(file, { limits: LIMITS })))).length;
   },
+  'short words beside a winmail.dat': () =>
+    convert(mailWith(`\r\n${'a <<>>'.repeat(MiB)}`, attached('a', tnef({ properties: { 0x1000: 'b' } })))),
   'a JSON field of empty objects': () => readJson('{},'),
   'a JSON field of short keys': () => readJson('{"a":0,"b":0,"c":0,"d":0},'),
   'every sector chained to the first'() {

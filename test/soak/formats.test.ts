@@ -13,6 +13,7 @@ it.each([
   ['a subject of control characters', 'limit-exceeded'],
   ['HTML with a million links', 'read'],
   ['a converted page that shows one picture endlessly', 'limit-exceeded'],
+  ['short words beside a winmail.dat', 'read'],
   ['a JSON field of empty objects', 'limit-exceeded'],
   ['a JSON field of short keys', 'limit-exceeded'],
   ['every sector chained to the first', 'damaged-container'],

@@ -12,6 +12,7 @@ import { headersOf } from '../../mime/headers/headers.js';
 import { Entity } from '../../mime/model/entity.js';
 import { isPart, type Part } from '../../mime/model/part.js';
 import {
+  isFirstSeparator,
   isSeparator,
   type MailboxStyle,
   NEXT_LINE_BYTES,
@@ -118,9 +119,8 @@ function separatorFor(start: string, kept: string | undefined, style: MailboxSty
     isHeaderCut || headers.has('content-length') ? markedUncounted(line) : line;
   const next = start.slice(0, NEXT_LINE_BYTES);
   const separates = (line: string): boolean =>
-    line.endsWith('\n') &&
-    isSeparator(marked(line), { followsBlankLine: true, next, style: style ?? styleOf(line) });
-  if (kept !== undefined && separates(kept)) return marked(kept);
+    style ? isSeparator(line, { followsBlankLine: true, next, style }) : isFirstSeparator(line, next);
+  if (kept?.endsWith('\n') && separates(marked(kept))) return marked(kept);
 
   const senders = [...readAddresses(headers, 'return-path'), ...readAddresses(headers, 'from')];
   const sender = senders.find(({ address }) => /^[!#-~]{1,254}$/.test(address))?.address ?? NOBODY;

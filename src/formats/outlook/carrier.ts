@@ -1,4 +1,5 @@
 // How a winmail.dat relates to the mail that carries it.
+import { inSlices, TextBuilder } from '../../mail/read/long-text.js';
 import { binaryOf } from '../../mime/bytes/bytes.js';
 import type { MimeHeaders } from '../../mime/headers/headers.js';
 import type { Entity } from '../../mime/model/entity.js';
@@ -40,7 +41,17 @@ export function originOf(
 }
 
 /** The mail's copy of a text is wrapped in other places, and has `<<name>>` where a file was. */
-export const letters = (text: string): string => text.replace(/<<[^<>]{0,300}>>|\s+/g, '');
+export function letters(text: string): string {
+  const unspaced = [...inSlices(text, (slice) => slice.split(/\s+/).join(''))].join('');
+  const kept = new TextBuilder();
+  let end = 0;
+  for (const { 0: placeholder, index } of unspaced.matchAll(/<<[^<>]{0,300}>>/g)) {
+    kept.add(unspaced.slice(end, index));
+    end = index + placeholder.length;
+  }
+  kept.add(unspaced.slice(end));
+  return kept.toString();
+}
 
 /** `text.includes(piece)` in linear time, by Knuth, Morris and Pratt. The engine's own search may take quadratic time. */
 export function contains(text: string, piece: string): boolean {

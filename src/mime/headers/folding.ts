@@ -65,7 +65,7 @@ export function reencodeField(
   const decode = (value: string): string => decodeBinaryWords(value, charset, ignoreDefects);
   if (LOCATION_FIELD.test(name)) return encodeField(name, decode(binary), style);
   let text = decodeHeaderBytes(binary, charset);
-  const isAddress = ADDRESS_FIELD.test(name);
+  const isAddress = ADDRESS_FIELD.test(name) && !isJunkList(text);
   if (isAddress) {
     text = encodeAddresses(
       replaceEach(text, /[\0\r\n]/g, () => ' '),
@@ -86,6 +86,9 @@ export function writeRawField(name: string, lines: readonly string[], style: Lin
   if (!isTooLong) return lines.join(style.lineEnd) + style.lineEnd;
   return foldField(name, trimBlanks(lines.join('').slice(name.length + 1)).split(FOLDING_PLACE), style);
 }
+
+/** So long a list with no address in it has no syntax worth keeping, and may have a name for every two bytes. */
+const isJunkList = (list: string): boolean => list.length > 65_536 && !list.includes('@');
 
 const wordLength = (name: string): number => Math.max(WORD_LINE_LENGTH - name.length - 2, 40);
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { multipart, part } from '../../../../src/index.js';
+import { multipart, parseSync, part } from '../../../../src/index.js';
 import { bodyOf, expectError, messageOf, utf8, viaMessage } from '../../writing.js';
 
 const withHeader = (name, value) => part('', { headers: { [name]: value } });
@@ -99,4 +99,10 @@ describe('addresses keep their syntax', () => {
     expect(longest(await linesOf('To', addresses.join(separator)))).toBeLessThanOrEqual(78);
     expect(await unfolded('To', addresses.join(separator))).toBe(addresses.join(', '));
   });
+});
+
+it('forwards a very long To with no address in it as the text that it is', async () => {
+  const junk = 'ä:'.repeat(40_000);
+  const { children } = parseSync(await messageOf(multipart('mixed', [parseSync(`To: ${junk}\r\n\r\nx`)])));
+  expect(children[0]?.headers.getDecoded('to')).toBe(junk);
 });
