@@ -1,4 +1,5 @@
 import { multipart } from '../mime/build/containers.js';
+import { CRLF } from '../mime/bytes/bytes.js';
 import type { Defect } from '../mime/defects.js';
 import { type Field, isNamed } from '../mime/headers/fields.js';
 import type { Body } from '../mime/model/body.js';
@@ -93,8 +94,14 @@ export function envelopeOf(fields: readonly Field[]): Field[] {
   return fields.filter(({ name }) => name !== '' && !name.startsWith('--') && !ofContent.test(name));
 }
 
-/** A field that moves to another head must not be able to end its line there. */
-const cleaned = (binary: string): string => binary.replace(/(?:\0|\r(?!\n))+/g, ' ');
+/** A field in the line ends of another head, with nothing in it that could end its line there. */
+function moved(field: Field, lineEnd: string): Field {
+  const { name, raw } = field;
+  const misfit = lineEnd === CRLF ? /\0|\r(?!\n)|(?<!\r)\n/ : /[\0\r]/;
+  if (raw === undefined || !misfit.test(raw)) return field;
+  const cleaned = (binary: string): string => binary.replace(/(?:\0|\r(?!\n))+/g, ' ');
+  return { name, value: cleaned(field.value), raw: withLineEnds(cleaned(raw), lineEnd) };
+}
 
 /** Puts `envelope` before the fields of an entity that converting made, in place of any of the same names. */
 export function withEnvelope(
@@ -105,13 +112,9 @@ export function withEnvelope(
 ): Entity {
   const { head, headers } = entity;
   budget.take(DETAIL_BYTES * (envelope.length + headers.fields.length));
-  const lineEnd = head.lineEnd ?? '\r\n';
+  const lineEnd = head.lineEnd ?? CRLF;
   const names = new Set(envelope.map(({ name }) => name.toLowerCase()));
-  const fields = envelope.map(({ name, value, raw }): Field => ({
-    name,
-    value: cleaned(value),
-    raw: raw && withLineEnds(cleaned(raw), lineEnd),
-  }));
+  const fields = envelope.map((field) => moved(field, lineEnd));
   const own = headers.fields.filter(({ name }) => !names.has(name.toLowerCase()));
   // The writer adds this field only to a head that it did not read as a message.
   if (head.wasMessage && !names.has('mime-version') && !own.some((field) => isNamed(field, 'mime-version')))

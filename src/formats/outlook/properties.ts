@@ -2,9 +2,16 @@ import { NO_BYTES } from '../../mime/bytes/bytes.js';
 import type { Conversion } from '../conversion.js';
 import { decodeAnsi, decodeUtf16 } from './code-pages.js';
 
+/** Sets of named properties, by the first field of their GUID. */
+export const PUBLIC_STRINGS = 0x20329;
+const APPOINTMENT = 0x62002;
+const ADDRESS = 0x62004;
+const COMMON = 0x62008;
+const MEETING = 0x6ed8da90;
+
 /**
- * The MAPI properties that are read (MS-OXPROPS); all others are passed over. A named property is given by the
- * first field of its property set's GUID, and its number or name in that set.
+ * The MAPI properties that are read (MS-OXPROPS); all others are passed over. A named property is given by its
+ * set, and its number or name in that set.
  */
 // prettier-ignore
 const IDS = {
@@ -13,7 +20,7 @@ const IDS = {
   deliveryTime: 0x0e06, creationTime: 0x3007, messageId: 0x1035, references: 0x1039, inReplyTo: 0x1042,
   displayBcc: 0x0e02, displayCc: 0x0e03, displayTo: 0x0e04, replyEntries: 0x004f, replyNames: 0x0050,
   body: 0x1000, reportText: 0x1001, compressedRtf: 0x1009, html: 0x1013,
-  correlationKey: 0x007f, internetCodePage: 0x3fde, localeId: 0x3ff1, codePage: 0x3ffd, keywords: '20329:keywords',
+  correlationKey: 0x007f, internetCodePage: 0x3fde, localeId: 0x3ff1, codePage: 0x3ffd, keywords: [PUBLIC_STRINGS, 'keywords'],
 
   authorEntryId: 0x0041, authorName: 0x0042, authorAddressType: 0x0064, authorAddress: 0x0065, authorSmtpAddress: 0x5d02,
   senderEntryId: 0x0c19, senderName: 0x0c1a, senderAddressType: 0x0c1e, senderAddress: 0x0c1f, senderSmtpAddress: 0x5d01,
@@ -22,7 +29,7 @@ const IDS = {
   creatorEntryId: 0x3ff9, creatorName: 0x3ff8, creatorAddressType: 0x4022, creatorAddress: 0x4023, creatorSmtpAddress: 0x5d0a,
   modifierEntryId: 0x3ffb, modifierName: 0x3ffa, modifierAddressType: 0x4024, modifierAddress: 0x4025, modifierSmtpAddress: 0x5d0b,
   recipientEntryId: 0x0fff, displayName: 0x3001, recipientAddressType: 0x3002, recipientAddress: 0x3003, recipientSmtpAddress: 0x39fe,
-  recipientType: 0x0c15, sendingAccount: 0x0e28, accountName: '62008:8580', accountStamp: '62008:8581',
+  recipientType: 0x0c15, sendingAccount: 0x0e28, accountName: [COMMON, 0x8580], accountStamp: [COMMON, 0x8581],
 
   originalMessageId: 0x1046, reportingServer: 0x6820, remoteServer: 0x0c21, supplementaryInfo: 0x0c1b, statusCode: 0x0c20,
   diagnosticCode: 0x0c05,
@@ -31,26 +38,37 @@ const IDS = {
   attachShortPath: 0x3708, attachLongPath: 0x370d, attachMediaType: 0x370e, attachContentId: 0x3712,
   attachLocation: 0x3713, attachCharset: 0x371b,
 
-  startDate: 0x0060, endDate: 0x0061, location: '62002:8208', eventStart: '62002:820d', eventEnd: '62002:820e',
-  isAllDay: '62002:8215', replacedTime: '62002:8228', seriesZone: '62002:8233', startZone: '62002:825e',
-  eventId: '6ed8da90:3', seriesId: '6ed8da90:23',
+  startDate: 0x0060, endDate: 0x0061, location: [APPOINTMENT, 0x8208], eventStart: [APPOINTMENT, 0x820d], eventEnd: [APPOINTMENT, 0x820e],
+  isAllDay: [APPOINTMENT, 0x8215], replacedTime: [APPOINTMENT, 0x8228], seriesZone: [APPOINTMENT, 0x8233], startZone: [APPOINTMENT, 0x825e],
+  eventId: [MEETING, 0x3], seriesId: [MEETING, 0x23],
 
   givenName: 0x3a06, surname: 0x3a11, middleName: 0x3a44, namePrefix: 0x3a45, nameSuffix: 0x3a05, company: 0x3a16,
   jobTitle: 0x3a17, workPhone: 0x3a08, homePhone: 0x3a09, mobilePhone: 0x3a1c, postalAddress: 0x3a15, webPage: 0x3a51,
   // Beside an Exchange address, a contact's "original display name" is the Internet address.
-  email1Name: '62004:8080', email1AddressType: '62004:8082', email1Address: '62004:8083', email1SmtpAddress: '62004:8084', email1EntryId: '62004:8085',
-  email2Name: '62004:8090', email2AddressType: '62004:8092', email2Address: '62004:8093', email2SmtpAddress: '62004:8094', email2EntryId: '62004:8095',
-  email3Name: '62004:80a0', email3AddressType: '62004:80a2', email3Address: '62004:80a3', email3SmtpAddress: '62004:80a4', email3EntryId: '62004:80a5',
+  email1Name: [ADDRESS, 0x8080], email1AddressType: [ADDRESS, 0x8082], email1Address: [ADDRESS, 0x8083],
+  email1SmtpAddress: [ADDRESS, 0x8084], email1EntryId: [ADDRESS, 0x8085],
+  email2Name: [ADDRESS, 0x8090], email2AddressType: [ADDRESS, 0x8092], email2Address: [ADDRESS, 0x8093],
+  email2SmtpAddress: [ADDRESS, 0x8094], email2EntryId: [ADDRESS, 0x8095],
+  email3Name: [ADDRESS, 0x80a0], email3AddressType: [ADDRESS, 0x80a2], email3Address: [ADDRESS, 0x80a3],
+  email3SmtpAddress: [ADDRESS, 0x80a4], email3EntryId: [ADDRESS, 0x80a5],
 } as const;
 
 export type Property = keyof typeof IDS;
 
-const BY_ID = /* @__PURE__ */ new Map<number | string, Property>(
-  /* @__PURE__ */ Object.entries(IDS).map(([property, id]) => [id, property as Property]),
-);
+/** A property that has an id of its own counts as one of this set. */
+const NO_SET = -1;
 
-/** The property sets above. Most names in a file are in others, and are passed over at once. */
-const SETS = [0x20329, 0x62002, 0x62004, 0x62008, 0x6ed8da90];
+/** By their set, and then by their number or name. */
+const BY_SET = /* @__PURE__ */ indexIds();
+
+function indexIds(): Map<number, Map<number | string, Property>> {
+  const sets = new Map<number, Map<number | string, Property>>();
+  for (const [property, id] of Object.entries(IDS)) {
+    const [set, key] = typeof id === 'number' ? [NO_SET, id] : id;
+    sets.set(set, (sets.get(set) ?? new Map<number | string, Property>()).set(key, property as Property));
+  }
+  return sets;
+}
 
 /** MS-OXCDATA §2.11.1. */
 export const TYPE = {
@@ -69,13 +87,10 @@ export const FIRST_NAMED_ID = 0x8000;
 /** From 1601, where a FILETIME starts, to 1970. */
 export const EPOCH_MILLISECONDS = 11_644_473_600_000;
 
-export const propertyWithId = (id: number): Property | undefined => BY_ID.get(id);
+export const propertyWithId = (id: number): Property | undefined => propertyNamed(NO_SET, id);
 
 export function propertyNamed(set: number, name: number | string): Property | undefined {
-  if (!SETS.includes(set)) return undefined;
-  return BY_ID.get(
-    `${set.toString(16)}:${typeof name === 'number' ? name.toString(16) : name.toLowerCase()}`,
-  );
+  return BY_SET.get(set)?.get(typeof name === 'number' ? name : name.toLowerCase());
 }
 
 /** Little-endian, as all numbers in these formats are. Bytes beyond the end count as zero. */

@@ -6,7 +6,7 @@ import { weightOfBlock } from '../../../mime/model/parsed/weight.js';
 import { withLineEnds } from '../../../mime/transfer/line-ends.js';
 import { envelopeOf } from '../../converted-entity.js';
 import { itemKind } from '../items/item-kind.js';
-import { type MapiMessage, oneLine, type Properties } from '../properties.js';
+import { type MapiMessage, type Properties } from '../properties.js';
 import { formatList, type Mailbox } from './mailbox.js';
 import type { People } from './people.js';
 import { withMissingAddresses } from './saved-addresses.js';
@@ -15,22 +15,25 @@ import { withMissingAddresses } from './saved-addresses.js';
 export function readEnvelope(message: MapiMessage, people: People): Field[] {
   const { conversion } = message.file;
   const fields = savedFields(message);
-  const indexOf = (name: string): number => fields.findIndex((field) => isNamed(field, name.toLowerCase()));
-  const saved = (name: string): Field | undefined =>
-    fields.find((field) => isNamed(field, name.toLowerCase()) && field.value !== '');
+  const named = (name: string): Field[] => {
+    const lowerName = name.toLowerCase();
+    return fields.filter((field) => isNamed(field, lowerName));
+  };
+  const saved = (name: string): Field | undefined => named(name).find(({ value }) => value !== '');
   let size = fields.reduce((sum, { raw = '' }) => sum + raw.length, 0);
-  const put = (name: string, value: string | undefined, replaced = indexOf(name)): void => {
+  const put = (name: string, value: string | undefined): void => {
     if (!value) return;
     conversion.checkHeaderSize((size += value.length));
     conversion.budget.take(2 * value.length);
-    fields.splice(replaced < 0 ? fields.length : replaced, 1, newField(name, oneLine(value)));
+    const replaced = saved(name) ?? named(name)[0];
+    fields.splice(replaced ? fields.indexOf(replaced) : fields.length, 1, newField(name, value));
   };
 
   // Where the saved headers name the author and a recipient, they also say all about a sender and the copies.
   const namesEveryone = saved('From') && saved('To');
   for (const [name, list] of Object.entries(addressLists(message, people))) {
     const field = saved(name);
-    if (field) put(name, withMissingAddresses(field, list, people), fields.indexOf(field));
+    if (field) put(name, withMissingAddresses(field, list, people));
     else if (!namesEveryone || (name !== 'Sender' && name !== 'Cc')) put(name, formatList(list()));
   }
   for (const [name, read] of Object.entries(otherValues(message.properties)))
@@ -41,7 +44,8 @@ export function readEnvelope(message: MapiMessage, people: People): Field[] {
 function savedFields({ properties, file: { conversion } }: MapiMessage): Field[] {
   const text = properties.text('transportHeaders') ?? '';
   conversion.checkHeaderSize(text.length);
-  const block = withLineEnds(utf8Binary(text.replace(/\0+/g, '').trimStart()), CRLF) + CRLF;
+  const lines = utf8Binary(text.replace(/\0+/g, '').trimStart());
+  const block = (/\r(?!\n)|(?<!\r)\n/.test(lines) ? withLineEnds(lines, CRLF) : lines) + CRLF;
   conversion.budget.take(weightOfBlock(block));
   // Exchange may put a title line first, which is no field, and the headers of the parts after a blank line.
   return envelopeOf(splitFields(block, 0));

@@ -39,6 +39,7 @@ export class People {
   readonly #properties: Properties;
   readonly #recipients: readonly Properties[];
   readonly #conversion: MapiMessage['file']['conversion'];
+  readonly #inRoles = new Map<Role | ContactSlot, Person>();
   #directory: TextMap<string> | undefined;
 
   constructor({ properties, recipients, file }: MapiMessage) {
@@ -75,7 +76,7 @@ export class People {
   }
 
   inRole(role: Role | ContactSlot): Person {
-    return this.resolved(personIn(this.#properties, role));
+    return this.resolved(this.#asStored(role));
   }
 
   inRow(row: Properties): Mailbox {
@@ -99,9 +100,15 @@ export class People {
     return found ? { ...person, address: found } : person;
   }
 
+  #asStored(role: Role | ContactSlot): Person {
+    const person = this.#inRoles.get(role) ?? personIn(this.#properties, role);
+    this.#inRoles.set(role, person);
+    return person;
+  }
+
   #listAll(): TextMap<string> {
     const properties = this.#properties;
-    const inRoles = ROLES.map((role) => personIn(properties, role));
+    const inRoles = ROLES.map((role) => this.#asStored(role));
     const everyone = [
       ...inRoles,
       ...this.#recipients.map((row) => personIn(row, 'recipient')),

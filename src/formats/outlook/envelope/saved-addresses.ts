@@ -5,6 +5,7 @@ import type { Address } from '../../../mail/fields/mailboxes.js';
 import { TextMap } from '../../../mime/bytes/text-map.js';
 import type { Field } from '../../../mime/headers/fields.js';
 import { headersOf } from '../../../mime/headers/headers.js';
+import { oneLine } from '../properties.js';
 import {
   formatMailbox,
   isExchangeAddress,
@@ -42,7 +43,9 @@ export function withMissingAddresses(
       ? { ...mailbox, name: mailbox.name || (found?.name ?? ''), address }
       : mailbox;
   });
-  return completed.some((mailbox, index) => mailbox !== saved[index]) ? formatGroups(completed) : undefined;
+  return completed.some((mailbox, index) => mailbox !== saved[index])
+    ? oneLine(formatGroups(completed))
+    : undefined;
 }
 
 const hasAddress = ({ address }: Address): boolean =>

@@ -12,6 +12,7 @@ import {
   type Property,
   propertyNamed,
   propertyWithId,
+  PUBLIC_STRINGS,
   TYPE,
   uint16,
   uint32,
@@ -23,7 +24,6 @@ const VALUE_PREFIX = '__substg1.0_';
 const OBJECT_STORAGE = '__substg1.0_3701000D';
 const FIXED_ENTRY_BYTES = 16;
 const FIXED_TYPES: readonly number[] = [TYPE.integer, TYPE.boolean, TYPE.time];
-const PUBLIC_STRINGS = 0x20329;
 const LONGEST_NAME_BYTES = 64;
 
 /** Reads an Outlook .msg (MS-OXMSG). Undefined for a compound file of another kind, such as a Word document. */
