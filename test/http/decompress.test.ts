@@ -32,12 +32,25 @@ async function serve(listener: RequestListener) {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
 }
 
+/** The web build has only the runtime's DecompressionStream, which lacks brotli in older versions of Node. */
+const hasBrotli =
+  process.env.MIMETREE_PLATFORM !== 'web' ||
+  decompressByWebStream('brotli', chunked(new Uint8Array(), 1)) !== undefined;
+
+it.skipIf(hasBrotli)('a compression that the runtime lacks is refused by name', async () => {
+  const error = await failure(() => decompress(sent('br', brotliCompressSync(TEXT))).bytes());
+  expect(error).toMatchObject({
+    code: 'content-encoded',
+    message: expect.stringContaining('cannot decompress br'),
+  });
+});
+
 describe.each([
   ['gzip', gzipSync(TEXT)],
   ['X-Gzip', gzipSync(TEXT)],
   ['deflate', deflateSync(TEXT)],
   ['deflate', deflateRawSync(TEXT)],
-  ['br', brotliCompressSync(TEXT)],
+  ...(hasBrotli ? [['br', brotliCompressSync(TEXT)]] : []),
   ['deflate, identity, gzip', gzipSync(deflateSync(TEXT))],
 ])('%s', (coding, packed) => {
   it('is undone in any chunking', async () => {

@@ -37,9 +37,10 @@ export function decodeText(
   const marked = utf16ByMark(bytes);
   const text = decodeUtf8(bytes);
   const isJapanese = !marked && (mediaType !== undefined || isJis(fallback)) && hasJapaneseEscape(text);
-  const isPlain = !isJapanese && (!text.includes(REPLACEMENT) || isUtf8(bytes));
-  if (charset === ASCII && (isJapanese || !isAscii(text))) report('invalid-text');
-  if (isPlain) return text;
+  const isWhole = !text.includes(REPLACEMENT);
+  // In sound UTF-8, only ASCII has a character for each byte.
+  if (charset === ASCII && (isJapanese || !isWhole || text.length < bytes.length)) report('invalid-text');
+  if (!isJapanese && (isWhole || isUtf8(bytes))) return text;
 
   const reportOnce = charset === ASCII ? ignoreDefects : report;
   if (isJapanese) {

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { bufferOf } from './buffer-methods.js';
 import { iconvDecode } from './iconv.js';
 
@@ -31,14 +32,17 @@ function tableOf(name: string): Uint16Array {
 export class SingleByteCharset {
   readonly #codes: Uint16Array;
   readonly #isWindows1252: boolean;
+  readonly #extendsAscii: boolean;
   #bytes: Uint8Array | undefined;
 
   constructor(name: string) {
     this.#codes = tableOf(name);
+    this.#extendsAscii = this.#codes.every((code, byte) => byte >= 0x80 || code === byte);
     this.#isWindows1252 = name === 'windows1252';
   }
 
   decode(bytes: Uint8Array): string {
+    if (this.#extendsAscii && isAscii(bytes)) return bufferOf(bytes).toString('latin1');
     if (this.#isWindows1252) {
       // Outside this range it is ISO-8859-1, which Node copies into a string of half the size.
       const text = bufferOf(bytes).toString('latin1');
