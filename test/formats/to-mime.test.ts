@@ -315,6 +315,12 @@ describe('a converted mail can be written', () => {
     expect(files(attachments)).toEqual([['a.bin', 'A']]);
   });
 
+  it('with such a form in a file, whose parts must be encoded', async () => {
+    const form = mailWith('\r\n\0').replace('mixed', 'form-data');
+    const { root } = await open(mailWith(attached('a.emlx', emlx(form.replaceAll('B', 'C')))));
+    expect(files([...root.leaves()])).toEqual([[undefined, '\0']]);
+  });
+
   it('with a NUL in a header above signed content', async () => {
     expect((await open(encodedPart('Subject: a\0b\r\nContent-Type: a/b', signedData(MAIL)))).subject).toBe(
       'a b',

@@ -36,7 +36,8 @@ export async function convertMessage(message: MapiMessage, around: Setting): Pro
     row.charsets = charsets;
   const people = new People(message);
   const envelope = readEnvelope(message, people);
-  const setting = { ...around, charsets, keys: keysOf(headersOf(envelope, undefined)) };
+  const keys = attachments.length > 0 ? keysOf(headersOf(envelope, undefined)) : undefined;
+  const setting = { ...around, charsets, keys };
   const extras = extrasOf(message, people);
   const { conversion, location } = setting;
   const root = await (smimeTree(message, setting) ?? plainTree(message, extras, setting));

@@ -1,6 +1,6 @@
 import { formatDate } from '../../../mail/fields/dates.js';
 import { CRLF, utf8Binary } from '../../../mime/bytes/bytes.js';
-import { type Field, isNamed, splitFields } from '../../../mime/headers/fields.js';
+import { type Field, splitFields } from '../../../mime/headers/fields.js';
 import { newField } from '../../../mime/headers/headers.js';
 import { weightOfBlock } from '../../../mime/model/parsed/weight.js';
 import { withLineEnds } from '../../../mime/transfer/line-ends.js';
@@ -11,21 +11,23 @@ import { formatList, type Mailbox } from './mailbox.js';
 import type { People } from './people.js';
 import { withMissingAddresses } from './saved-addresses.js';
 
+const LONGEST_MADE_NAME = 'In-Reply-To'.length;
+
 /** A message's header fields: those that it arrived with, and for each that is missing, what its properties say. */
 export function readEnvelope(message: MapiMessage, people: People): Field[] {
   const { conversion } = message.file;
   const fields = savedFields(message);
-  const named = (name: string): Field[] => {
-    const lowerName = name.toLowerCase();
-    return fields.filter((field) => isNamed(field, lowerName));
+  const firsts = firstOfEachName(fields);
+  const saved = (name: string): Field | undefined => {
+    const field = firsts.get(name.toLowerCase());
+    return field?.value ? field : undefined;
   };
-  const saved = (name: string): Field | undefined => named(name).find(({ value }) => value !== '');
   let size = fields.reduce((sum, { raw = '' }) => sum + raw.length, 0);
   const put = (name: string, value: string | undefined): void => {
     if (!value) return;
     conversion.checkHeaderSize((size += value.length));
     conversion.budget.take(2 * value.length);
-    const replaced = saved(name) ?? named(name)[0];
+    const replaced = firsts.get(name.toLowerCase());
     fields.splice(replaced ? fields.indexOf(replaced) : fields.length, 1, newField(name, value));
   };
 
@@ -39,6 +41,16 @@ export function readEnvelope(message: MapiMessage, people: People): Field[] {
   for (const [name, read] of Object.entries(otherValues(message.properties)))
     if (!saved(name)) put(name, read());
   return fields;
+}
+
+/** By their names in lower case. One that is empty gives way to a later one. */
+function firstOfEachName(fields: readonly Field[]): Map<string, Field> {
+  const firsts = new Map<string, Field>();
+  for (const field of fields) {
+    const name = field.name.length > LONGEST_MADE_NAME ? '' : field.name.toLowerCase();
+    if (name !== '' && !firsts.get(name)?.value) firsts.set(name, field);
+  }
+  return firsts;
 }
 
 function savedFields({ properties, file: { conversion } }: MapiMessage): Field[] {

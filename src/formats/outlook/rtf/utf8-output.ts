@@ -87,17 +87,14 @@ export class Utf8Output {
     return at;
   }
 
-  /** Adds a unit of UTF-16. A character beyond U+FFFF comes as two. */
+  /** Adds a unit of UTF-16, which ends any run. A character beyond U+FFFF comes as two. */
   addUnit(unit: number): void {
-    if (unit < 0x80) {
-      this.addByte(unit);
-      return;
-    }
     const high = this.#highSurrogate;
     this.#target = this.#text;
     this.#highSurrogate = unit >> 10 === 0x36 ? unit : 0;
     if (unit >> 10 === 0x37)
       this.#addCodePoint(high ? 0x10000 + ((high & 0x3ff) << 10) + (unit & 0x3ff) : REPLACEMENT);
+    else if (unit < 0x80) this.addByte(unit);
     else if (!this.#highSurrogate) this.#addCodePoint(unit);
   }
 

@@ -22,7 +22,7 @@ export function changedFields(head: Head, changes: HeaderChanges, place: Place):
   fields = withValue(fields, 'Content-Length', changes.contentLength);
   fields = withValue(fields, 'Content-Encoding', changes.contentEncoding);
   if (changes.digests === null) fields = fields.filter(({ name }) => !isDigest(name));
-  if (dialect.requiresName && !staysAsRead(place)) fields = asFormPart(fields, head, changes);
+  if (dialect.requiresName && !staysAsRead(place)) fields = asFormPart(fields, head, changes, place);
   else if (changes.filename !== undefined)
     fields = withField(fields, dispositionField('attachment', head.description.name, changes.filename));
   // A reader passes over blank lines before a message, and would take the body of one with no field for headers.
@@ -87,7 +87,12 @@ function withType(
 }
 
 /** RFC 7578 §4.2 and §4.4. */
-function asFormPart(fields: readonly Field[], head: Head, changes: HeaderChanges): readonly Field[] {
+function asFormPart(
+  fields: readonly Field[],
+  head: Head,
+  changes: HeaderChanges,
+  place: Place,
+): readonly Field[] {
   const { disposition, name } = head.description;
   const filename = changes.filename ?? head.description.filename;
   const said =
@@ -95,6 +100,9 @@ function asFormPart(fields: readonly Field[], head: Head, changes: HeaderChanges
       ? fields.filter((field) => !field.implied || !isNamed(field, 'content-type'))
       : fields;
   if (disposition === 'form-data' && name !== undefined && changes.filename === undefined) return said;
+  // A sender's form may lack a name, and the mail that holds it must still be written.
+  if (head.name === undefined && head.dialect?.requiresName && place.dialect.needsMailSafeContent)
+    return said;
   if (head.name === undefined)
     throw invalidArgument('Every part of multipart/form-data needs a name. Give it the option name.');
   return withField(said, dispositionField('form-data', head.name, filename));
