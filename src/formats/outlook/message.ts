@@ -38,22 +38,22 @@ export async function convertMessage(message: MapiMessage, around: Setting): Pro
   const envelope = readEnvelope(message, people);
   const keys = attachments.length > 0 ? keysOf(headersOf(envelope, undefined)) : undefined;
   const setting = { ...around, charsets, keys };
-  const extras = extrasOf(message, people);
+  const extras = extrasOf(message, people, setting);
   const { conversion, location } = setting;
   const root = await (smimeTree(message, setting) ?? plainTree(message, extras, setting));
   withEnvelope(root, envelope, conversion);
   return extras.isComplete ? root : conversion.withDefect(root, 'not-converted', location);
 }
 
-function extrasOf(message: MapiMessage, people: People): Extras {
+function extrasOf(message: MapiMessage, people: People, { carrier }: Setting): Extras {
   const { properties } = message;
   switch (itemKind(properties)) {
     case 'mail':
       return { isComplete: true };
     case 'delivery-report': {
       const report = deliveryReport(message, people);
-      // One that lists no recipient has only its text to say what failed.
-      return { report, isComplete: report !== undefined || hasBody(properties) };
+      // One that lists no recipient has only text to say what failed: its own, or that of the mail around it.
+      return { report, isComplete: report !== undefined || hasBody(properties) || carrier !== undefined };
     }
     case 'read-report':
       return { report: readReport(message, people), isComplete: true };

@@ -58,3 +58,8 @@ it('finds one text in another just where includes does', () => {
     ),
   );
 });
+
+it('leaves a bounce to the mail, if its winmail.dat has only the class of one', async () => {
+  const mail = await beside('A: b', 'Failed', tnef({ properties: { 0x1a: 'REPORT.IPM.Note.NDR' } }));
+  expect([mail.text, mail.converted.defects]).toEqual(['Failed', []]);
+});
