@@ -115,7 +115,7 @@ const cases = {
   '`headers.append`': [(n) => n / 10, appendFields],
   'junk lines': [(n) => withHeader(`A: b\r\n${'junk\r\n'.repeat(n)}C: d`)],
   'urlencoded pairs': [(n) => Buffer.from('a=%41&'.repeat(n / 10)), readPairs],
-  'forwarding a junk To': [(n) => withHeader(`To: ${'ä:'.repeat(n / 4)}`), forward],
+  'forwarding a junk To': [(n) => withHeader(`To: ${'ä:'.repeat(n / 4)}a@b`), forward],
   'forwarding a junk filename': [(n) => disposition(`; filename="${'ä\x01'.repeat(n)}"`), forward],
   'very long Content-IDs': [
     (n) => picturesWithLongIds(n / 400),
