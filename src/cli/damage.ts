@@ -44,7 +44,11 @@ function isText({ head: { description, label } }: PartView): boolean {
 }
 
 /** For the commands whose output has no place for defects. */
-export function mentionDefects(root: PartView, terminal: Terminal): void {
-  const codes = [...new Set(root.takeDefects().map(({ code }) => code))].join(', ');
-  if (codes !== '') terminal.tell(`mimetree: warning: the input has defects (${codes}); see mimetree lint.`);
+export function mentionDefects(defects: Iterable<Defect>, terminal: Terminal, subject = 'the input'): void {
+  const codes = codesOf(defects);
+  if (codes !== '') terminal.tell(`mimetree: warning: ${subject} has defects (${codes}); see mimetree lint.`);
+}
+
+export function codesOf(defects: Iterable<Defect>): string {
+  return [...new Set(Array.from(defects, ({ code }) => code))].join(', ');
 }

@@ -1,12 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { formatOf, SIGNATURE_BYTES } from '../formats/detect.js';
+import { type Format, formatOf, SIGNATURE_BYTES } from '../formats/detect.js';
 import { hasSeveralMessages } from '../formats/mbox/read.js';
 import { SourceReader } from '../formats/source-reader.js';
 import { binaryOf } from '../mime/bytes/bytes.js';
 import { quote } from '../mime/errors.js';
 import type { ReadOptions } from '../mime/read/options.js';
 import { readCharset, UsageError } from './command.js';
+import { decodeExchange, EXCHANGE_START } from './exchange.js';
 import type { Terminal } from './terminal.js';
 
 /** The flags of every command that reads MIME. */
@@ -19,18 +20,20 @@ export const INPUT_FLAGS = {
 
 export const INPUT_HELP = `  --content-type TYPE  the input is a bare body of this type, with no headers
   --charset NAME       for unlabelled text and filenames that are not UTF-8
-  --allow-truncated    accept a bare body that has no closing delimiter
+  --allow-truncated    accept a bare or chunked body that is cut off
   --unpack             also open attached .msg, winmail.dat and the like
 
 With no FILE, or with -, standard input is read.`;
 
-interface InputFlags {
+export interface InputFlags {
   'content-type'?: string | undefined;
   charset?: string | undefined;
   'allow-truncated'?: boolean | undefined;
   unpack?: boolean | undefined;
 }
 
+/** Enough to tell a header field from the first line of a mailbox or of an HTTP exchange. */
+const FIRST_BYTES = 16;
 /** How much of a pipe is held while looking for a mailbox's second message. */
 const LOOKAHEAD_BYTES = 32 * 1024 * 1024;
 
@@ -57,6 +60,8 @@ export async function openInput(
   const charset = readCharset(flags.charset);
   const isFile = file !== undefined && file !== '-';
   const size = isFile ? await sizeOf(file) : undefined;
+  const source = new SourceReader(isFile ? createReadStream(file) : stdin, signal);
+  const found = flags['content-type'] === undefined ? await sniff(source) : undefined;
   const options: ReadOptions = {
     // It is often pasted together with its name.
     contentType: flags['content-type']?.replace(/^content-type:/i, ''),
@@ -65,19 +70,21 @@ export async function openInput(
     // A field is passed on like any other part, not held.
     limits: { maxFieldBytes: Infinity },
     signal,
-    onProgress: ({ bytes }) => terminal.showProgress(bytes, size),
+    // An exchange may grow as it is decoded.
+    onProgress: ({ bytes }) => terminal.showProgress(bytes, found === 'http' ? undefined : size),
   };
-  const source = new SourceReader(isFile ? createReadStream(file) : stdin, signal);
-  const found = options.contentType === undefined ? await sniff(source) : undefined;
   const input = { source, options, hasFromLine: found === 'mbox', unpack: flags.unpack ?? false };
+  if (found === 'http') return { ...input, source: decodeExchange(source, options), format: 'mime' };
   if (found !== 'mbox') return { ...input, format: found ? 'other' : 'mime' };
   const again = isFile && size !== undefined ? createReadStream(file) : await source.peek(LOOKAHEAD_BYTES);
   return { ...input, format: (await hasSeveralMessages(again, signal)) ? 'mailbox' : 'mime' };
 }
 
 /** Most MIME shows in its first bytes, so a pipe that is slow is not kept waiting. */
-async function sniff(source: SourceReader): Promise<ReturnType<typeof formatOf>> {
-  const isMime = /^(?!From )[a-z-]{2}/i.test(binaryOf(await source.peek('From '.length)));
+async function sniff(source: SourceReader): Promise<Format | 'http' | undefined> {
+  const start = binaryOf(await source.peek(FIRST_BYTES));
+  if (EXCHANGE_START.test(start)) return 'http';
+  const isMime = /^(?!From )[a-z-]{2}/i.test(start);
   return isMime ? undefined : formatOf(await source.peek(SIGNATURE_BYTES));
 }
 

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import manifest from '../../package.json';
 import { scratchFolder } from '../node/scratch.js';
@@ -56,6 +57,12 @@ describe('an error is one line', () => {
     ['is a folder', () => ['tree', scratchFolder()]],
     ['is empty', () => ['tree', saved('')]],
     ['Outlook', () => ['tree', saved(Buffer.of(0xd0, 0xcf, 0x11, 0xe0))]],
+    ['use --content-type', () => ['tree', saved(Buffer.alloc(99))]],
+    ['(1048576).\n', () => ['tree', saved(`A: ${'x'.repeat(2 ** 21)}`)]],
+    [
+      'Decompress it first',
+      () => ['tree', '--content-type', 'multipart/mixed; boundary=B', saved(gzipSync('x'))],
+    ],
     ['already exists', () => ['extract', saved(MAIL), saved('')]],
   ])('with code 1 that says "%s"', async (complaint, args) => {
     const { code, err } = await mimetree(args());

@@ -26,7 +26,7 @@ PART is a number from "mimetree tree" (2.1), a filename, a field name or a conte
       for await (const { part, closes } of walk(root)) {
         if (closes || !matches(part, wanted)) continue;
         await terminal.pour(terminal.host.stdout.isTTY ? asText(part) : part.content());
-        mentionDefects(root, terminal);
+        mentionDefects(root.takeDefects(), terminal);
         return 0;
       }
     }

@@ -1,4 +1,8 @@
+import { readAddresses } from '../../mail/fields/addresses.js';
+import { parseDate } from '../../mail/fields/dates.js';
+import { oneLine } from '../../mail/fields/one-line.js';
 import { printable } from '../../mime/errors.js';
+import type { Head } from '../../mime/model/head.js';
 import { type Command, readArguments } from '../command.js';
 import { type CheckedVisit, checkParts } from '../damage.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from '../input.js';
@@ -9,7 +13,7 @@ import { partNumber, type PartView } from '../view/part-view.js';
 export const tree: Command = {
   synopsis: '[FILE]',
   summary: 'Show the parts, with their types, filenames, sizes and defects',
-  details: `  --json               print the tree as JSON\n${INPUT_HELP}`,
+  details: `  --json               print the tree as JSON, with each message's subject, sender and date\n${INPUT_HELP}`,
 
   async run(args, terminal) {
     const { values, positionals } = readArguments(args, { ...INPUT_FLAGS, json: { type: 'boolean' } }, 1);
@@ -53,19 +57,31 @@ function describe({ head, path }: PartView, size: number | undefined, terminal: 
 
 /** Printed at the end, so that the output is valid JSON or nothing. */
 async function* asJson(visits: AsyncIterable<CheckedVisit>): AsyncGenerator<string> {
-  const childrenAtDepth: object[][] = [];
+  const open: { kind: PartView['kind']; children: object[] }[] = [];
   for await (const { part, closes, size, defects } of visits) {
     const { kind, head, path } = part;
     if (!closes) {
-      childrenAtDepth[path.length] = [];
+      open.push({ kind, children: [] });
       continue;
     }
+    const [own, parent] = [open.pop(), open.at(-1)];
     const { mediaType, disposition, filename, contentId, transferEncoding } = head.description;
     const { name, label: charset } = head;
-    const children = kind === 'leaf' ? undefined : childrenAtDepth[path.length];
+    const children = kind === 'leaf' ? undefined : own?.children;
+    const mail = parent?.kind === 'multipart' ? undefined : mailFacts(head);
     const facts = { mediaType, disposition, name, filename, contentId, charset, transferEncoding, size };
-    const node = { part: partNumber(path), path, kind, ...facts, defects, children };
-    if (path.length > 0) childrenAtDepth[path.length - 1]?.push(node);
+    const node = { part: partNumber(path), path, kind, ...mail, ...facts, defects, children };
+    if (parent) parent.children.push(node);
     else yield `${printableLines(JSON.stringify(node, undefined, 2))}\n`;
   }
+}
+
+/** Of the top part of a message, under the names that `parseMail` gives them. */
+function mailFacts({ headers }: Head): object {
+  const subject = headers.getDecoded('subject');
+  return {
+    subject: subject && oneLine(subject),
+    from: headers.has('from') ? readAddresses(headers, 'from') : undefined,
+    date: parseDate(headers.get('date') ?? ''),
+  };
 }

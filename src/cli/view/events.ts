@@ -35,6 +35,8 @@ export async function* readEvents(request: ReadRequest): AsyncGenerator<ReadEven
         yield* log.events.splice(0);
       }
     }
+    // An abort between two steps ends the loop as well, and what has arrived by then must not pass for the whole.
+    loop.state.options.signal?.throwIfAborted();
   } finally {
     loop.release();
   }

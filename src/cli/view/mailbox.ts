@@ -66,7 +66,7 @@ export class MailboxView implements PartView {
 }
 
 /** The message/rfc822 part at `path`, around one message of a mailbox. */
-function viewOfEmbedded(message: Message, path: Path, { charset, signal, limits }: ReadOptions): View {
+export function viewOfEmbedded(message: Message, path: Path, { charset, signal, limits }: ReadOptions): View {
   const { content, defects } = message;
   const options = { charset, signal, limits };
   if (!(content instanceof Entity)) {

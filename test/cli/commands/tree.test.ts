@@ -1,6 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { expect, it } from 'vitest';
 import { until } from '../../form/loopback.js';
+import { FROM_LINE } from '../../formats/files.js';
 import { lines, MAIL, mimetree, MIXED, saved, start } from '../shell.js';
 
 const TREE = lines(
@@ -82,3 +83,28 @@ it('fails on a cut-off body after showing what was whole, unless that is allowed
   expect(await mimetree([...args, '--json'], { input })).toMatchObject({ code: 1, out: '' });
   expect((await mimetree([...args, '--allow-truncated'], { input })).out).toContain('2 text/plain (2 bytes)');
 });
+
+it.each([[[]], [['--unpack']]])(
+  'gives the subject, sender and date of each message, given %j',
+  async (flags) => {
+    const fields =
+      'Subject: =?utf-8?q?Gr=C3=BC=C3=9Fe?=\n again\nFrom: A <a@example.com>\nDate: 2 Jan 2024 03:04 +0100\n';
+    const mail = `${fields}${MIXED}--B\nSubject: of a part\n\nx\n--B\nContent-Type: message/rfc822\n\nSubject: inner\nDate: soon\n\n--B--\n`;
+    const json = async (input) => JSON.parse((await mimetree(['tree', '--json', ...flags], { input })).out);
+    const facts = {
+      subject: 'Grüße again',
+      from: [{ name: 'A', address: 'a@example.com' }],
+      date: '2024-01-02T02:04:00.000Z',
+    };
+    const root = await json(mail);
+    const inner = root.children[1].children[0];
+    expect(root).toMatchObject(facts);
+    expect([root.children[0].subject, inner.subject, inner.from, inner.date]).toEqual([
+      undefined,
+      'inner',
+      undefined,
+      undefined,
+    ]);
+    expect((await json(`${FROM_LINE}${mail}\n`.repeat(2))).children[1].children[0]).toMatchObject(facts);
+  },
+);
