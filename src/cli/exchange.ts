@@ -10,8 +10,8 @@ import type { ReadOptions } from '../mime/read/options.js';
 
 /** How a status line or a request line starts, after what an editor may have put before it. */
 export const EXCHANGE_START = /^(?:\xef\xbb\xbf)?\s*(?:HTTP\/\d|[A-Z]+ (?:\/|http))/;
-/** QUIRK: `curl -i` saves the heads of interim answers, redirects, challenges and proxies, without their bodies. */
-const BEFORE_THE_ANSWER = /^\S*HTTP\/\S+ (?:[13]\d\d|40[17]|200 Connection established)/i;
+/** QUIRK: a proxy's log has the request first, and `curl -i` the heads of interim answers, redirects and challenges. */
+const BEFORE_THE_ANSWER = /^\S*(?:GET |HTTP\/\S+ (?:[13]\d\d|40[17]|200 Connection established))/i;
 /** The fields that are true only of the body as it was sent. */
 const OF_THE_SENT_BODY = /^(?:transfer-encoding|content-encoding|content-length)$/i;
 /** RFC 9110 §8.3. In a head with no field at all, the blank line would pass for one before the headers. */

@@ -36,6 +36,7 @@ it.each([
   ['deflated', exchange('Content-Encoding: deflate\r\n', deflateSync(BODY))],
   ['in brotli', exchange('content-encoding: br\r\n', brotliCompressSync(BODY), 'HTTP/2 200')],
   ['joined by curl, but still gzipped', exchange(GZIP + CHUNKED, gzipSync(BODY))],
+  ['after its request', joined('GET / HTTP/1.1\r\nHost: a\r\n\r\n', exchange(CHUNKED, inChunks(BODY)))],
   ['decoded by curl', exchange(GZIP + CHUNKED, BODY)],
   ['after a byte order mark', joined('\ufeff', exchange(CHUNKED, inChunks(BODY)))],
   [

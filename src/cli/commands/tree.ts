@@ -3,6 +3,7 @@ import { parseDate } from '../../mail/fields/dates.js';
 import { oneLine } from '../../mail/fields/one-line.js';
 import { printable } from '../../mime/errors.js';
 import type { Head } from '../../mime/model/head.js';
+import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import { type Command, readArguments } from '../command.js';
 import { type CheckedVisit, checkParts } from '../damage.js';
 import { INPUT_FLAGS, INPUT_HELP, openInput } from '../input.js';
@@ -57,7 +58,7 @@ function describe({ head, path }: PartView, size: number | undefined, terminal: 
 
 /** Printed at the end, so that the output is valid JSON or nothing. */
 async function* asJson(visits: AsyncIterable<CheckedVisit>): AsyncGenerator<string> {
-  const open: { kind: PartView['kind']; children: object[] }[] = [];
+  const open: { kind: PartView['kind']; children: object[]; textLabel?: string | undefined }[] = [];
   for await (const { part, closes, size, defects } of visits) {
     const { kind, head, path } = part;
     if (!closes) {
@@ -68,7 +69,9 @@ async function* asJson(visits: AsyncIterable<CheckedVisit>): AsyncGenerator<stri
     const { mediaType, disposition, filename, contentId, transferEncoding } = head.description;
     const { name, label: charset } = head;
     const children = kind === 'leaf' ? undefined : own?.children;
-    const mail = parent?.kind === 'multipart' ? undefined : mailFacts(head);
+    const textLabel = mediaType.startsWith('text/') ? charset : own?.textLabel;
+    if (parent?.kind === 'multipart') parent.textLabel ??= textLabel;
+    const mail = parent?.kind === 'multipart' ? undefined : mailFacts(head, textLabel);
     const facts = { mediaType, disposition, name, filename, contentId, charset, transferEncoding, size };
     const node = { part: partNumber(path), path, kind, ...mail, ...facts, defects, children };
     if (parent) parent.children.push(node);
@@ -76,8 +79,11 @@ async function* asJson(visits: AsyncIterable<CheckedVisit>): AsyncGenerator<stri
   }
 }
 
-/** Of the top part of a message, under the names that `parseMail` gives them. */
-function mailFacts({ headers }: Head): object {
+/** Of the top part of a message, as `parseMail` gives them. Raw header bytes are in the charset of its first text. */
+function mailFacts(head: Head, textLabel: string | undefined): object {
+  if (textLabel !== undefined && head instanceof ParsedHead && head.hasOwnDefect('non-utf-8-header'))
+    head.readHeadersIn(textLabel);
+  const { headers } = head;
   const subject = headers.getDecoded('subject');
   return {
     subject: subject && oneLine(subject),

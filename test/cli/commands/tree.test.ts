@@ -108,3 +108,12 @@ it.each([[[]], [['--unpack']]])(
     expect((await json(`${FROM_LINE}${mail}\n`.repeat(2))).children[1].children[0]).toMatchObject(facts);
   },
 );
+
+it.each([[[]], [['--unpack']]])(
+  "reads a raw subject in the charset of the mail's text, given %j",
+  async (flags) => {
+    const mail = `Subject: \xb1\xa8\xb8\xe6\n${MIXED}--B\nContent-Type: text/plain; charset=gbk\n\nx\n--B--`;
+    const { out } = await mimetree(['tree', '--json', ...flags], { input: [Buffer.from(mail, 'latin1')] });
+    expect(JSON.parse(out).subject).toBe('报告');
+  },
+);
