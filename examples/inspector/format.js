@@ -15,6 +15,9 @@ export function formatSize(bytes) {
 /** As the mimetree command numbers them: the root is 0, and its children count from 1. */
 export const partNumber = (path) => path.map((index) => index + 1).join('.') || '0';
 
+/** SVG is left out: it can hold scripts, so it is shown as text, like HTML. */
+export const isPicture = ({ mediaType }) => /^image\/(?:png|jpe?g|gif|webp|avif|bmp)$/.test(mediaType);
+
 export function hexDump(bytes) {
   const lines = [];
   for (let at = 0; at < bytes.length; at += 16) {

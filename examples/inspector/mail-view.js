@@ -1,50 +1,10 @@
-import { inlineHtml, parseMail } from 'mimetree/mail';
+import { bodyParts, inlineHtml, parseMail } from 'mimetree/mail';
 import { element } from './dom.js';
-import { visible } from './format.js';
+import { count, isPicture, visible } from './format.js';
+import { frameOf } from './frame.js';
 
-/** Inside the frame, only the mail's own pictures, styles and fonts load: `inlineHtml` has made them data: URLs. */
-const POLICY = "default-src 'none'; img-src data:; font-src data:; style-src data: 'unsafe-inline'";
-const PROLOGUE = `<!doctype html><meta http-equiv="Content-Security-Policy" content="${POLICY}">
-<style>html { background: #fff; font: 14px/1.5 system-ui, sans-serif } :where(img) { max-width: 100% }</style>`;
-
-/** No policy stops a browser from connecting early to what these name, as for `<link rel=preconnect>`. */
-const CONNECTING_TAGS = /<(?=link|meta|base|i?frame|object|embed|template)/gi;
-
-/** The page takes markup from a string only through this policy, which no other file can reach. */
-const policy = globalThis.trustedTypes?.createPolicy('mail-view', { createHTML: (html) => html });
-const markup = (html) => policy?.createHTML(html) ?? html;
-
-/** A link shows its address and leads nowhere. Tags are renamed last and as text, so no reparsing brings one back. */
-function disconnected(html) {
-  const { documentElement } = new DOMParser().parseFromString(markup(html), 'text/html');
-  for (const node of documentElement.querySelectorAll('link[rel=stylesheet i][href^="data:"]')) {
-    node.replaceWith(element('style', {}, `@import ${JSON.stringify(node.getAttribute('href'))};`));
-  }
-  for (const link of documentElement.querySelectorAll('a, area')) {
-    const address = link.getAttribute('href') ?? link.getAttribute('xlink:href');
-    link.removeAttribute('href');
-    link.removeAttribute('xlink:href');
-    if (address === null) continue;
-    link.setAttribute('title', address);
-    link.setAttribute(
-      'style',
-      `color: #00e; text-decoration: underline; ${link.getAttribute('style') ?? ''}`,
-    );
-  }
-  for (const node of documentElement.querySelectorAll(
-    'link, meta, base, iframe, object, embed, script, template',
-  ))
-    node.remove();
-  return documentElement.outerHTML.replace(CONNECTING_TAGS, '<x-');
-}
-
-/** An empty `sandbox` forbids scripts, forms, pop-ups and redirects, and gives the frame an origin of its own. */
-function frameOf(html) {
-  const frame = element('iframe', { title: 'The mail as its reader sees it' });
-  frame.setAttribute('sandbox', '');
-  frame.srcdoc = markup(PROLOGUE + disconnected(html));
-  return frame;
-}
+const PIECES_SHOWN = 100;
+const CHARACTERS_SHOWN = 200_000;
 
 const namesOf = (addresses) =>
   addresses
@@ -69,8 +29,48 @@ export async function mailViewOf(entity) {
     ...Object.entries(lines).map(
       ([name, value]) => value && element('p', {}, element('small', {}, name), visible(value)),
     ),
-    mail.html === undefined
-      ? mail.text && element('blockquote', {}, mail.text.slice(0, 200_000))
-      : frameOf(await inlineHtml(mail)),
+    ...(await bodyOf(mail)),
   ].filter(Boolean);
+}
+
+/** The text, with the pictures that stand between its pieces. If any piece is HTML, all go into one frame. */
+async function bodyOf(mail) {
+  const parts = bodyParts(mail);
+  const pieces = [];
+  for (const part of parts.slice(0, PIECES_SHOWN))
+    pieces.push(await (part.mediaType === 'text/html' ? htmlOf(part, mail) : elementOf(part)));
+  if (parts.length > PIECES_SHOWN)
+    pieces.push(label(`${count(parts.length - PIECES_SHOWN, 'more part')} in the tree`));
+  if (pieces.every((piece) => piece instanceof Element)) return pieces;
+  return frameOf(pieces.map((piece) => piece.outerHTML ?? piece));
+}
+
+/** Two multipart/related may use one Content-ID, so the links are first looked up in the piece's own. */
+async function htmlOf(part, mail) {
+  const own = [...mail.root.walk()].findLast(
+    ({ entity }) => entity.mediaType === 'multipart/related' && [...entity.leaves()].includes(part),
+  );
+  let html = await part.text();
+  for (const root of new Set([own?.entity ?? mail.root, mail.root]))
+    html = await inlineHtml({ ...mail, root, html });
+  return html;
+}
+
+async function elementOf(part) {
+  const name = visible(part.filename || part.mediaType);
+  if (isPicture(part))
+    return element('img', { className: 'mimetree-picture', src: await dataUrlOf(part), alt: name });
+  if (!part.mediaType.startsWith('text/')) return label(`${name}: choose it in the tree`);
+  // Read as a mail, a piece has its format=flowed undone.
+  const text = (await parseMail(part)).text ?? (await part.text());
+  return element('blockquote', { className: 'mimetree-text' }, text.slice(0, CHARACTERS_SHOWN));
+}
+
+const label = (text) => element('div', { className: 'mimetree-label' }, text);
+
+async function dataUrlOf(part) {
+  const reader = new FileReader();
+  reader.readAsDataURL(new Blob([await part.bytes()], { type: part.mediaType }));
+  await new Promise((resolve) => (reader.onloadend = resolve));
+  return reader.result;
 }

@@ -1,62 +1,12 @@
 // With --update, this also takes the screenshot in docs/.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { after, afterEach, before, beforeEach, it } from 'node:test';
+import { it } from 'node:test';
 import { msg, SAMPLE, tnef } from '../formats/outlook/files.js';
-import { openChromium } from '../harness/chromium.js';
 import { ROOT } from '../harness/processes.js';
-import { startServer } from '../harness/servers.js';
-
-let server;
-let chromium;
-let page;
-let surprises;
-
-before(async () => {
-  const argsFor = (port) => [join(ROOT, 'examples/inspector/serve.js'), port];
-  server = await startServer(process.execPath, argsFor, { stdio: 'ignore' });
-  chromium = await openChromium(import.meta.url, {
-    viewport: { width: 1180, height: 720 },
-    deviceScaleFactor: 1.5,
-  });
-  page = chromium.page;
-  page.on('pageerror', (error) => surprises.push(error.message));
-  page.on('request', (request) => {
-    const path = request.url().replace(server.url, '');
-    // A mail's frame announces the requests that its policy then refuses. The listener below shows that none is made.
-    if (request.frame() !== page.mainFrame()) return;
-    if (!/^(?:|style\.css|bundle\.js|sample\.eml|blob:.*)$/.test(path)) surprises.push(request.url());
-  });
-});
-after(() => Promise.all([chromium?.close(), server?.close()]));
-
-beforeEach(() => {
-  surprises = [];
-  return page.goto(server.url);
-});
-afterEach(() => assert.deepEqual(surprises, []));
-
-async function drop(...lines) {
-  const dataTransfer = await page.evaluateHandle((content) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([Uint8Array.from(content, (byte) => byte.charCodeAt(0))], 'dropped.eml'));
-    return transfer;
-  }, lines.join('\r\n'));
-  await page.dispatchEvent('body', 'drop', { dataTransfer });
-}
-
-const choose = (name) => page.locator('#tree button', { hasText: name }).click();
-
-async function download() {
-  const [file] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByText('Download', { exact: true }).click(),
-  ]);
-  return [file.suggestedFilename(), readFileSync(await file.path(), 'latin1')];
-}
+import { choose, download, drop, mailFrame, page } from './inspector-page.js';
 
 it('shows the tree, decoded headers, text, defects and picture of the sample', async () => {
   await page.click('#sample');
@@ -78,8 +28,6 @@ it('shows the tree, decoded headers, text, defects and picture of the sample', a
     480,
   );
 });
-
-const mailFrame = () => page.frameLocator('iframe');
 
 it('shows a mail as its reader sees it, with its own picture, and an attached mail too', async () => {
   await page.click('#sample');
@@ -128,6 +76,7 @@ it("runs none of a mail's scripts, and opens no connection for it, even on a cli
   assert.equal(await text.evaluate((node) => getComputedStyle(node).color), 'rgb(1, 2, 3)');
   assert.equal(await page.getAttribute('iframe', 'sandbox'), '');
   assert.equal(await mailFrame().locator('a[href], link').count(), 0);
+  await page.hover('.frame');
   await mailFrame().getByText('Link').click();
   await mailFrame().getByText('Send').click();
   await page.waitForTimeout(1000);
