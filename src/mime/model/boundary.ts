@@ -1,11 +1,14 @@
 import { MimeError, quote } from '../errors.js';
 import { collision, lineStartFinder } from '../transfer/guards.js';
 
+/** Random words that no boundary has had yet. Asking for a few costs a fifth of a small payload, and for many no more. */
+const unusedWords: number[] = [];
+
 /** 128 random bits, in characters that need no quotes and survive a change of case. */
 export function randomBoundary(): string {
+  if (unusedWords.length === 0) unusedWords.push(...crypto.getRandomValues(new Uint32Array(64)));
   let boundary = 'mimetree-';
-  for (const word of crypto.getRandomValues(new Uint32Array(4)))
-    boundary += word.toString(36).padStart(7, '0');
+  for (const word of unusedWords.splice(-4)) boundary += word.toString(36).padStart(7, '0');
   return boundary;
 }
 
