@@ -26,7 +26,7 @@ async function* pump(
   const feed = async (): Promise<void> => {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length; at += SLICE_BYTES)
-        await writer.write(chunk.subarray(at, at + SLICE_BYTES) as Uint8Array<ArrayBuffer>);
+        await writer.write(chunk.subarray(at, at + SLICE_BYTES));
     }
     await writer.close();
   };
