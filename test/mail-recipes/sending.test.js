@@ -143,4 +143,12 @@ describe('stripping', () => {
       assert.deepEqual([mail.subject, mail.text, mail.attachments], ['Scan', text, []]);
     });
   }
+
+  it('puts no note among the versions of the text', async () => {
+    const { withoutAttachments } = await recipe('strip.js');
+    const invitation = 'Content-Type: text/calendar\n\nBEGIN:VCALENDAR';
+    const saved = `Content-Type: multipart/alternative; boundary=b\n\n--b\n\nHi\n--b\n${invitation}\n--b--`;
+    const mail = await mime.parseMail(await withoutAttachments(await mime.parseMail(saved)).bytes());
+    assert.deepEqual([mail.text, mail.root.children.length], ['Hi', 1]);
+  });
 });

@@ -151,6 +151,7 @@ export function jsonOf(part: PartHead, text: string): unknown {
     return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
   } catch (cause) {
     const field = part.disposition === 'form-data' ? part.name : undefined;
-    throw new MimeError('invalid-json', `The part (${summarize(part)}) is not valid JSON.`, { cause, field });
+    const fault = text === '' ? 'is empty, which is not valid JSON' : 'is not valid JSON';
+    throw new MimeError('invalid-json', `The part (${summarize(part)}) ${fault}.`, { cause, field });
   }
 }
