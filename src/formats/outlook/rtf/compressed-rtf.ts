@@ -85,15 +85,30 @@ function expand(input: Uint8Array, size: number): Uint8Array {
 
 let crcTable: Int32Array | undefined;
 
-/** The usual CRC-32 polynomial, but with neither its first nor its last inversion (§2.1.3.2). */
-function crc32(bytes: Uint8Array): number {
-  const table = (crcTable ??= Int32Array.from({ length: 256 }, (_none, byte) => {
-    let value = byte;
-    for (let bit = 0; bit < 8; bit++) value = (value >>> 1) ^ (value & 1 ? 0xedb88320 : 0);
+/** Four rows of 256: what a byte adds to the CRC when 0, 1, 2 or 3 more bytes follow it. */
+function makeCrcTable(): Int32Array {
+  return Int32Array.from({ length: 4 * 256 }, (_none, index) => {
+    let value = index & 0xff;
+    for (let bits = 8 * (1 + (index >> 8)); bits > 0; bits--)
+      value = (value >>> 1) ^ (value & 1 ? 0xedb88320 : 0);
     return value;
-  }));
+  });
+}
+
+/** The usual CRC-32 polynomial, but with neither its first nor its last inversion (§2.1.3.2). Four bytes at a time. */
+function crc32(bytes: Uint8Array): number {
+  const table = (crcTable ??= makeCrcTable());
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let crc = 0;
-  for (let at = 0, end = bytes.length; at < end; at++)
-    crc = (table[(crc ^ (bytes[at] ?? 0)) & 0xff] ?? 0) ^ (crc >>> 8);
+  let at = 0;
+  for (const last = bytes.length - 4; at <= last; at += 4) {
+    const word = crc ^ words.getInt32(at, true);
+    crc =
+      (table[0x300 | (word & 0xff)] ?? 0) ^
+      (table[0x200 | ((word >>> 8) & 0xff)] ?? 0) ^
+      (table[0x100 | ((word >>> 16) & 0xff)] ?? 0) ^
+      (table[word >>> 24] ?? 0);
+  }
+  for (; at < bytes.length; at++) crc = (table[(crc ^ (bytes[at] ?? 0)) & 0xff] ?? 0) ^ (crc >>> 8);
   return crc >>> 0;
 }
