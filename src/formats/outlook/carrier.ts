@@ -7,6 +7,14 @@ import type { Properties } from './properties.js';
 
 const MAIL_FIELDS = ['from', 'to', 'subject', 'message-id', 'x-ms-tnef-correlator'];
 const LONGEST_KEY = 4096;
+const MARKUP = /<[^<>]*>|&(?:#(\d{1,7})|#[xX]([\da-fA-F]{1,6})|(amp|lt|gt|quot|apos|nbsp));/g;
+const NAMED_CHARACTERS: Partial<Record<string, string>> = {
+  amp: '&',
+  lt: '<',
+  gt: '>',
+  quot: '"',
+  apos: "'",
+};
 
 /** The mail's own text, which the first winmail.dat of its own may take as the plain form of its body. */
 export interface Carrier {
@@ -43,14 +51,29 @@ export function originOf(
 /** The mail's copy of a text is wrapped in other places, and has `<<name>>` where a file was. */
 export function letters(text: string): string {
   const unspaced = [...inSlices(text, (slice) => slice.split(/\s+/).join(''))].join('');
-  const kept = new TextBuilder();
+  return replaced(unspaced, /<<[^<>]{0,300}>>/g, () => '');
+}
+
+/** The same for a page. A character with a rare name is missed, and then a text that has it is only shown twice. */
+export function lettersOfHtml(html: string): string {
+  return letters(
+    replaced(html, MARKUP, ([, decimal, hex, name = '']) => {
+      const code = hex ? parseInt(hex, 16) : Number(decimal);
+      return code <= 0x10ffff ? String.fromCodePoint(code) : (NAMED_CHARACTERS[name] ?? '');
+    }),
+  );
+}
+
+/** Unlike `replace`, this keeps no record of each match. */
+function replaced(text: string, pattern: RegExp, replacement: (match: RegExpExecArray) => string): string {
+  const result = new TextBuilder();
   let end = 0;
-  for (const { 0: placeholder, index } of unspaced.matchAll(/<<[^<>]{0,300}>>/g)) {
-    kept.add(unspaced.slice(end, index));
-    end = index + placeholder.length;
+  for (const match of text.matchAll(pattern)) {
+    result.add(text.slice(end, match.index) + replacement(match));
+    end = match.index + match[0].length;
   }
-  kept.add(unspaced.slice(end));
-  return kept.toString();
+  result.add(text.slice(end));
+  return result.toString();
 }
 
 /** `text.includes(piece)` in linear time, by Knuth, Morris and Pratt. The engine's own search may take quadratic time. */

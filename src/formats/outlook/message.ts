@@ -9,7 +9,7 @@ import { below } from '../conversion.js';
 import { group, withEnvelope } from '../converted-entity.js';
 import { convertFile, describeAttachments, LONGEST_NAME } from './attachments.js';
 import { ansiCharsets, type Bodies, hasBody, readBodies } from './bodies.js';
-import { contains, keysOf, letters } from './carrier.js';
+import { contains, keysOf, letters, lettersOfHtml } from './carrier.js';
 import { readEnvelope } from './envelope/envelope.js';
 import { People } from './envelope/people.js';
 import { contactFile } from './items/contact.js';
@@ -73,7 +73,7 @@ async function plainTree(message: MapiMessage, { file, report }: Extras, setting
   const { shown, files } = await convertAttachments(message, bodies.html, setting);
   // A character that is not ASCII takes up to three bytes in the part.
   if (bodies.text && !isAscii(bodies.text)) conversion.budget.take(3 * bodies.text.length);
-  const text = textPart(bodies, carried, setting);
+  const text = await textPart(bodies, carried, setting);
   const page = bodies.html;
   const html = page && shown.length > 0 ? group('related', [page, ...shown], { type: 'text/html' }) : page;
   const body =
@@ -104,20 +104,30 @@ async function carriedText({ carrier, conversion }: Setting): Promise<string | u
 }
 
 /** Outlook sends the text twice: in the mail, and in the winmail.dat beside it. One copy is enough. */
-function textPart(
-  { text, html }: Bodies,
+async function textPart(
+  bodies: Bodies,
   carried: string | undefined,
-  { carrier, isCorrelated }: Setting,
-): Entity | undefined {
-  const isCarried = (mailsText: string): boolean => {
-    if (text === undefined) return html !== undefined;
-    // HTML hides its alternative, so what the mail adds to the text must not be somebody's note on a forwarded one.
-    return html && !isCorrelated ? mailsText === letters(text) : contains(mailsText, letters(text));
-  };
-  if (!carrier || carried === undefined || !isCarried(carried))
-    return text === undefined ? undefined : part(text);
+  setting: Setting,
+): Promise<Entity | undefined> {
+  const { carrier } = setting;
+  if (!carrier || carried === undefined || !(await isPlainFormOf(bodies, carried, setting)))
+    return bodies.text === undefined ? undefined : part(bodies.text);
   carrier.state = 'taken';
   return carrier.text;
+}
+
+/** Whether the letters of the mail's text can stand for the text of a winmail.dat. */
+async function isPlainFormOf(
+  { text, html }: Bodies,
+  carried: string,
+  { conversion, isCorrelated }: Setting,
+): Promise<boolean> {
+  if (!html || isCorrelated)
+    return text === undefined ? html !== undefined : contains(carried, letters(text));
+  // HTML hides its alternative. With no key to show whose it is, more text may be a note on a forwarded mail.
+  if (text !== undefined) return carried === letters(text);
+  conversion.budget.take(2 * (html.body.content.size ?? 0));
+  return contains(lettersOfHtml(await html.text()), carried);
 }
 
 async function convertAttachments(

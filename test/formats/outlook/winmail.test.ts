@@ -49,6 +49,18 @@ it('hides no note behind the HTML of a winmail.dat that has no key', async () =>
   expect((await beside('A: b', `${NOTE}\r\n> Pay`, winmail({ 0x1000: 'Pay' }))).html).toContain(NOTE);
 });
 
+describe('a winmail.dat with no key and only HTML', () => {
+  it.each([NOTE, `${NOTE}\r\n> Pay`, 'Pay?'])('does not hide the note %j', async (note) => {
+    const { root, html } = await beside('A: b', note, winmail());
+    expect([shape(root), html]).toEqual(['mixed(plain,html)', expect.stringContaining(note.slice(0, 4))]);
+  });
+
+  it('is the alternative of a text that it shows in full', async () => {
+    const file = winmail({ 0x1013: bytesOf('<style>p{}</style><p>P<b>ay</b>&nbsp;A &amp; &#66;&#x43;</p>') });
+    expect(shape((await beside('A: b', 'Pay A\r\n& BC', file)).root)).toBe('mixed(alternative(plain,html))');
+  });
+});
+
 it('finds one text in another just where includes does', () => {
   check(
     fc.property(

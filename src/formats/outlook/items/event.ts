@@ -72,7 +72,7 @@ function biasOf(properties: Properties): number | undefined {
 const isOfInstance = (id: Uint8Array): boolean =>
   id.length > ID_DATA && uint32(id, INSTANCE_DATE.start) !== 0;
 
-/** All instances of a series have one UID, so the date is left out of it. */
+/** All instances of a series have one UID, so the date in it is zeroed (MS-OXCICAL §2.1.3.1.1.20.26). */
 function uidOf(id: Uint8Array): string {
   const foreign = ID_DATA + FOREIGN_UID.length;
   if (binaryOf(id.subarray(ID_DATA, foreign)) === FOREIGN_UID)
