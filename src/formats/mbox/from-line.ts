@@ -1,7 +1,7 @@
 // What the line before each message of a mailbox says.
 import { parseDate } from '../../mail/fields/dates.js';
 import { decodeHeaderBytes } from '../../mime/charsets/charsets.js';
-import { DATE, styleOf, ZONE } from '../../mime/read/input/mbox-separator.js';
+import { DATE, isUncounted, styleOf, ZONE } from '../../mime/read/input/mbox-separator.js';
 
 const LAST_DATE = /* @__PURE__ */ new RegExp(`(?:^|\\s)(${DATE})$`);
 const ZONES = /* @__PURE__ */ new RegExp(ZONE, 'g');
@@ -32,12 +32,6 @@ export function formatFromLine(sender: string, date: Date | undefined): string {
   const [weekday = '', day = '', month = '', year = '', time = ''] = moment.toUTCString().split(/,? /);
   return `From ${sender} ${weekday} ${month} ${day.replace(/^0/, ' ')} ${time} ${year}\n`;
 }
-
-/**
- * `writeMbox` marks the line of a message that has a Content-Length. That is the sender's claim, and no count of the
- * mailbox's: believing it could let one message swallow the next. The mark is a space after the usual date, else a tab.
- */
-export const isUncounted = (line: string): boolean => /(?::\d\d \d{4} |\t\r?)\n$/.test(line.slice(-10));
 
 export function markedUncounted(line: string): string {
   const marked = (blank: string): string => line.replace(/\r?\n$/, `${blank}$&`);

@@ -4,15 +4,20 @@ import { startsAs } from '../../mime/bytes/signatures.js';
 import type { DefectCode } from '../../mime/defects.js';
 import { MimeError } from '../../mime/errors.js';
 import {
+  gapIn,
   isFirstSeparator,
   isSeparator,
+  isUncounted,
+  LENGTH_LINE_BYTES,
+  lengthIn,
+  LONGEST_GAP,
+  LONGEST_LOOK,
   LONGEST_SEPARATOR,
   type MailboxStyle,
   NEXT_LINE_BYTES,
   styleOf,
 } from '../../mime/read/input/mbox-separator.js';
 import { SIGNATURE_BYTES } from '../detect.js';
-import { isUncounted } from './from-line.js';
 import type { Window } from './window.js';
 
 const FROM = /* @__PURE__ */ fromBinary('From ');
@@ -20,8 +25,6 @@ const LINE_FROM = /* @__PURE__ */ fromBinary('\nFrom ');
 /** Such a file may well hold a From line somewhere. */
 const OTHER_FILES = ['compound-file', 'tnef', 'emlx', 'cms', 'gzip', 'zip', 'pst'] as const;
 const QUOTE = 0x3e;
-/** How far ahead a Content-Length is checked. */
-const LONGEST_LOOK = 8 * 1024 * 1024;
 
 /** A message begins. `offset` is that of its separator. */
 export interface MessageStart {
@@ -167,12 +170,8 @@ export class Splitter {
       }
       if (first === FROM[0] && window.at(line + 4) === FROM[4] && window.text(line, line + 4) === 'From')
         return;
-      if ((first | 0x20) === 0x63 && window.at(line + 14) === 0x3a) {
-        const digits = /^content-length:[ \t]*(\d{1,15})\s*$/i.exec(
-          window.text(line, Math.min(end, line + 64)),
-        )?.[1];
-        if (digits !== undefined) length ??= Number(digits);
-      }
+      if ((first | 0x20) === 0x63 && window.at(line + 14) === 0x3a)
+        length ??= lengthIn(window.text(line, Math.min(end, line + LENGTH_LINE_BYTES)));
       line = searched = end;
     }
   }
@@ -185,7 +184,7 @@ export class Splitter {
     let holds = this.#lengthsHold;
     if (end - found <= LONGEST_LOOK) {
       yield* window.reach(end + 3 * LONGEST_SEPARATOR);
-      const next = end + (/^(?:\r?\n){0,2}/.exec(window.text(end, end + 4))?.[0].length ?? 0);
+      const next = end + gapIn(window.text(end, end + LONGEST_GAP));
       const startsLine = window.at(next - 1) === LF;
       holds = next === window.end || (startsLine && this.#separatesAt(next, true));
       if (holds) this.#quotesNothing ||= indexOfBytes(window.slice(found, end), LINE_FROM, 0) >= 0;

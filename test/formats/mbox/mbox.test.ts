@@ -83,6 +83,22 @@ describe('readMbox', () => {
     ]);
   });
 
+  it.each([0, 2300, 70_000])('agrees with parse on a counted body with %i more bytes', async (size) => {
+    const body = `${FROM_LINE}A: b\n\n${'x'.repeat(size)}\n`;
+    for (const [mailbox, count] of [
+      [mailboxOf(counted(body)), 1],
+      [mailboxOf(counted(body), 'A: b\n'), 2],
+      [mailboxOf(counted(body, body.length - 3)), 2],
+      [mailboxOf(counted(body, body.length + 9)), 2],
+      [`${FROM_LINE.replace('\n', '\t\n')}${counted(body)}`, 2],
+    ] as const) {
+      const offsets: number[] = [];
+      for await (const { offset } of readMbox(mailbox)) offsets.push(offset);
+      const defect = parseSync(mailbox).defects.find(({ code }) => code === 'more-messages');
+      expect([offsets.length, defect?.offset]).toEqual([count, offsets[1]]);
+    }
+  });
+
   it.each([
     'From here on, all is well.',
     'From Monday\nNote: bring a pen',

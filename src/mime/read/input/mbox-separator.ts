@@ -72,3 +72,24 @@ export function startsMailbox(start: string): boolean {
   const [line = '', next = ''] = start.split('\n', 2);
   return FIELD.test(next) && isSeparator(line, { followsBlankLine: true, next, style: 'dated' });
 }
+
+/**
+ * `writeMbox` marks the line of a message that has a Content-Length. That is the sender's claim, and no count of the
+ * mailbox's: believing it could let one message swallow the next. The mark is a space after the usual date, else a tab.
+ */
+export const isUncounted = (line: string): boolean => /(?::\d\d \d{4} |\t\r?)\n$/.test(line.slice(-10));
+
+/** How far ahead a Content-Length is checked. */
+export const LONGEST_LOOK = 8 * 1024 * 1024;
+/** Enough of a header line to see a Content-Length. */
+export const LENGTH_LINE_BYTES = 64;
+
+/** The length that a header line claims, if it is a Content-Length. */
+export function lengthIn(line: string): number | undefined {
+  const digits = /^content-length:[ \t]*(\d{1,15})\s*$/i.exec(line)?.[1];
+  return digits === undefined ? undefined : Number(digits);
+}
+
+/** Up to two line ends may stand between a counted body and the next separator. */
+export const LONGEST_GAP = 4;
+export const gapIn = (afterBody: string): number => /^(?:\r?\n){0,2}/.exec(afterBody)?.[0].length ?? 0;

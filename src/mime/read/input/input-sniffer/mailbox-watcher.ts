@@ -3,7 +3,13 @@ import { startsAs } from '../../../bytes/signatures.js';
 import type { ChunkSink } from '../../events.js';
 import type { ReadState } from '../../read-state.js';
 import {
+  gapIn,
   isSeparator,
+  isUncounted,
+  LENGTH_LINE_BYTES,
+  lengthIn,
+  LONGEST_GAP,
+  LONGEST_LOOK,
   LONGEST_SEPARATOR,
   type MailboxStyle,
   NEXT_LINE_BYTES,
@@ -12,7 +18,7 @@ import {
 
 const SLICE_BYTES = 64 * 1024;
 /** How much must have come after a line's start before the line can be judged. */
-const LOOKAHEAD = LONGEST_SEPARATOR + NEXT_LINE_BYTES;
+const LOOKAHEAD = LONGEST_GAP + LONGEST_SEPARATOR + NEXT_LINE_BYTES;
 /** Enough before a line's LF to see whether that ends a blank line. */
 const LOOKBEHIND = 2;
 
@@ -26,6 +32,12 @@ export class MailboxWatcher implements ChunkSink {
   #text = '';
   #offset = 0;
   #from = 0;
+  /** Whether the first message's header is being searched for a Content-Length, and what that claims. */
+  #isInHeader = false;
+  #length: number | undefined;
+  /** Where that length ends, until it has been checked. */
+  #countedEnd: number | undefined;
+  /** The first separator. One within the counted body is none if the count holds. */
   #secondAt: number | undefined;
 
   constructor(next: ChunkSink, state: ReadState) {
@@ -36,7 +48,7 @@ export class MailboxWatcher implements ChunkSink {
   write(chunk: Uint8Array): void {
     this.#next.write(chunk);
     for (const slice of slices([chunk], SLICE_BYTES)) {
-      if (this.#secondAt !== undefined || this.#style === 'no mailbox') return;
+      if (this.#isSettled) return;
       this.#text += binaryOf(slice);
       if (this.#text.length > 2 * LOOKAHEAD) this.#searchUpTo(this.#text.length - LOOKAHEAD);
     }
@@ -44,19 +56,22 @@ export class MailboxWatcher implements ChunkSink {
 
   /** The report waits for the end, so that its place among the others does not depend on the chunks. */
   end(): void {
-    if (this.#secondAt === undefined) this.#searchUpTo(this.#text.length);
+    if (!this.#isSettled) this.#searchUpTo(this.#text.length);
     if (this.#secondAt !== undefined) this.#state.root?.report('more-messages', this.#secondAt);
     this.#next.end();
+  }
+
+  get #isSettled(): boolean {
+    return this.#style === 'no mailbox' || (this.#secondAt !== undefined && this.#countedEnd === undefined);
   }
 
   #searchUpTo(end: number): void {
     const text = this.#text;
     const style = (this.#style ??= this.#readFirstLine(end));
     if (style !== undefined && style !== 'no mailbox') {
-      let feed = text.indexOf('\nFrom ', this.#from);
-      while (feed >= 0 && feed < end && !this.#separatesAfter(feed, style))
-        feed = text.indexOf('\nFrom ', feed + 1);
-      if (feed >= 0 && feed < end) this.#secondAt = this.#offset + feed + 1;
+      this.#readHeader(end);
+      this.#secondAt ??= this.#findSeparator(this.#from, end, style);
+      this.#checkCount(end, style);
     }
     this.#text = text.slice(end - LOOKBEHIND);
     this.#offset += end - LOOKBEHIND;
@@ -68,17 +83,55 @@ export class MailboxWatcher implements ChunkSink {
     const start = /^(?:\xef\xbb\xbf)?[\r\n]*/.exec(this.#text)?.[0].length ?? 0;
     if (start >= end) return undefined;
     this.#from = start;
-    const line = this.#text.slice(start, start + LONGEST_SEPARATOR).split('\n', 1)[0] ?? '';
+    const line = this.#lineAt(start, LONGEST_SEPARATOR);
+    this.#isInHeader = !isUncounted(line);
     return startsAs('mbox', line) ? styleOf(line) : 'no mailbox';
   }
 
-  #separatesAfter(feed: number, style: MailboxStyle): boolean {
+  #readHeader(end: number): void {
+    for (let from = this.#from; this.#isInHeader;) {
+      from = this.#text.indexOf('\n', from) + 1;
+      if (from === 0 || from > end) return;
+      const line = this.#lineAt(from, LENGTH_LINE_BYTES);
+      const isBlank = line === '\n' || line === '\r\n';
+      if (isBlank && this.#length !== undefined)
+        this.#countedEnd = this.#offset + from + line.length + this.#length;
+      this.#length ??= lengthIn(line);
+      this.#isInHeader = !isBlank && !line.startsWith('From ');
+    }
+  }
+
+  /** As in `readMbox`, a count holds if a separator or the end of the input stands where it ends. */
+  #checkCount(end: number, style: MailboxStyle): void {
+    const [text, countedEnd, secondAt] = [this.#text, this.#countedEnd, this.#secondAt];
+    if (countedEnd === undefined || countedEnd > this.#offset + end) return;
+    this.#countedEnd = undefined;
+    if (secondAt === undefined || secondAt >= countedEnd || countedEnd - secondAt > LONGEST_LOOK) return;
+    const at = countedEnd - this.#offset;
+    const next = at + gapIn(text.slice(at, at + LONGEST_GAP));
+    if (next === text.length || (text[next - 1] === '\n' && this.#separatesAt(next, true, style)))
+      this.#secondAt = this.#findSeparator(at - 1, end, style);
+  }
+
+  /** The offset of the first separator after an LF between `from` and `end`. */
+  #findSeparator(from: number, end: number, style: MailboxStyle): number | undefined {
     const text = this.#text;
-    const lineEnd = text.indexOf('\n', feed + 1) + 1 || text.length;
-    return isSeparator(text.slice(feed + 1, lineEnd), {
-      followsBlankLine: /\n\r?$/.test(text.slice(Math.max(feed - LOOKBEHIND, 0), feed)),
-      next: text.slice(lineEnd, lineEnd + NEXT_LINE_BYTES),
-      style,
-    });
+    for (let feed = from - 1; (feed = text.indexOf('\nFrom ', feed + 1)) >= 0 && feed < end;) {
+      const followsBlankLine = /\n\r?$/.test(text.slice(Math.max(feed - LOOKBEHIND, 0), feed));
+      if (this.#separatesAt(feed + 1, followsBlankLine, style)) return this.#offset + feed + 1;
+    }
+    return undefined;
+  }
+
+  #separatesAt(start: number, followsBlankLine: boolean, style: MailboxStyle): boolean {
+    const line = this.#lineAt(start, LONGEST_SEPARATOR + 1);
+    const next = this.#text.slice(start + line.length, start + line.length + NEXT_LINE_BYTES);
+    return isSeparator(line, { followsBlankLine, next, style });
+  }
+
+  /** With its line end, but no more than `longest` bytes of it. */
+  #lineAt(start: number, longest: number): string {
+    const text = this.#text.slice(start, start + longest);
+    return text.slice(0, text.indexOf('\n') + 1 || longest);
   }
 }
