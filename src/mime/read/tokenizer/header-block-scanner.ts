@@ -7,6 +7,9 @@ const COLON = 0x3a;
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const MBOX_LINE = /^>?From [ \t]*[^ \t:]/;
 const HTTP_START_LINE = /^(?:HTTP\/\d(?:\.\d)? \d{3}|[A-Z]+ \S+ HTTP\/\d(?:\.\d)?\r?\n)/;
+/** A head with no fields is passed over where another follows, as after `100 Continue`, or a delimiter does. */
+const BLANK_BEFORE_MORE = /^\r?\n(?:HTTP\/|--)/;
+const LOOKAHEAD = '\r\nHTTP/'.length;
 
 /** Whose head it is: what may stand before the fields depends on that. */
 export type BlockOwner = 'top' | 'message' | 'part';
@@ -34,6 +37,8 @@ export class HeaderBlockScanner {
   #line = 0;
   #hasField = false;
   #afterHyphens = false;
+  /** Where the last HTTP start line ends. */
+  #startLineEnd = -1;
 
   constructor(position: BlockOwner) {
     this.#position = position;
@@ -44,6 +49,7 @@ export class HeaderBlockScanner {
     while (this.seen <= limit) {
       const at = start + this.#line;
       if (at === bytes.length) return last && this.#end('input');
+      if (this.#line === this.#startLineEnd && !last && bytes.length < at + LOOKAHEAD) return false;
       if (bytes[at] === HYPHEN && this.seen === this.#line) {
         const verdict = boundaries.test(bytes, at, 0, last);
         if (verdict === 'mixed') this.#note('mixed-line-ends', this.#line);
@@ -90,9 +96,19 @@ export class HeaderBlockScanner {
     if (this.#position === 'part') return at;
     const line = toBinary(bytes, at, end);
     if (MBOX_LINE.test(line)) pass('mbox-line', end);
-    else if (this.#position === 'top' && HTTP_START_LINE.test(line)) pass('http-start-line', end);
-    else if (this.#position === 'top' && /^[ \t\r]*\n/.test(line)) pass('leading-blank-lines', end);
+    else if (this.#position === 'top' && HTTP_START_LINE.test(line)) {
+      pass('http-start-line', end);
+      this.#startLineEnd = this.preludeLength;
+    } else if (this.#position === 'top' && /^[ \t\r]*\n/.test(line) && !this.#endsHttpHead(bytes, at))
+      pass('leading-blank-lines', end);
     return at;
+  }
+
+  /** Whether the line at `at` is the blank one that ends an HTTP head with no fields. */
+  #endsHttpHead(bytes: Uint8Array, at: number): boolean {
+    if (this.#line !== this.#startLineEnd) return false;
+    const ahead = toBinary(bytes, at, Math.min(bytes.length, at + LOOKAHEAD));
+    return /^\r?\n/.test(ahead) && !BLANK_BEFORE_MORE.test(ahead);
   }
 
   #note(code: DefectCode, at: number): void {

@@ -23,6 +23,21 @@ describe('before the headers', () => {
     expect(binaryOf(await serializeMessage(root).bytes())).toBe(prelude + letter);
   });
 
+  it.each(['Note: no field\r\n\r\nhello', '{"a":1}', '\r\nx', ''])(
+    'ends an HTTP head that has no fields at its blank line, before %j',
+    async (content) => {
+      const saved = `HTTP/1.1 200 OK\r\n\r\n${content}`;
+      const { root, contents, codes } = await read(saved);
+      expect([[...root.headers], contents, codes]).toEqual([[], [content], ['http-start-line']]);
+      expect(binaryOf(await serializeMessage(root).bytes())).toBe(saved);
+    },
+  );
+
+  it('passes over an interim response', async () => {
+    const { root, contents } = await read(`HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\n${letter}`);
+    expect([[...root.headers], contents]).toEqual([[['Subject', 'Tides']], ['hello']]);
+  });
+
   it('takes "From :" for a field', async () => {
     expect((await read('From : ann\r\n\r\n')).root.headers.get('from')).toBe('ann');
   });
