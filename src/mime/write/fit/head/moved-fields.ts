@@ -24,8 +24,16 @@ export function movedFields(head: Head, place: Place): readonly Field[] {
   const { mediaType, parameters, filename } = head.description;
   const isUnfit = (field: Field | undefined): boolean => field !== undefined && !suits(field, head, place);
   const isRead = disposition ? !isCallers(disposition) : filename !== undefined;
-  const renames = isUnfit(disposition) || (isRead && namesDiffer(head, place));
+  const dropsName = type !== undefined && hasMailsName(type, head, place);
+  const renames =
+    isUnfit(disposition) ||
+    (isRead && namesDiffer(head, place)) ||
+    (dropsName && !(disposition && partsOf(disposition).parameters.has('filename')));
   const renamed = renames ? withField(fields, movedDisposition(disposition, head, place)) : fields;
+  if (dropsName) {
+    const others = new Map([...parameters].filter(([name]) => name !== 'name'));
+    return withField(renamed, rewrittenType(type, mediaType, others));
+  }
   // A filename that is written anew may have to be repeated on Content-Type.
   const retypes = isUnfit(type) || (renames && filename !== undefined && place.dialect.needsMailSafeContent);
   return retypes ? withField(renamed, rewrittenType(type, mediaType, parameters)) : renamed;
@@ -42,6 +50,17 @@ export function writeMovedField(field: Field, head: Head, place: Place): string 
   const lines = raw.replace(/\r?\n$/, '').split(/\r?\n/);
   if (dialect.hasFields && !dialect.foldsHeaders) return lines.join('') + lineEnd;
   return field.isGivenRaw ? writeRawField(name, lines, place) : lines.join(lineEnd) + lineEnd;
+}
+
+/** QUIRK: Orthanc drops a part of an HTTP body whose Content-Type has the `name` that mail programs put there. */
+function hasMailsName(type: Field, { dialect: from, description }: Head, { dialect: to }: Place): boolean {
+  if (!from?.needsMailSafeContent || to.needsMailSafeContent || to.hasFields || to.isBesideBody) return false;
+  // An external body's `name` says where to find it (RFC 2046 §5.2.3).
+  return (
+    !isCallers(type) &&
+    description.parameters.has('name') &&
+    description.mediaType !== 'message/external-body'
+  );
 }
 
 function travels(field: Field, head: Head, { dialect }: Place): boolean {
