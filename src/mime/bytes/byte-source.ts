@@ -4,6 +4,9 @@ import { type Bytes, ownedCopy } from './bytes.js';
 import { DONE } from './chunk-reader.js';
 import type { StoredContent } from './store.js';
 
+/** How much of content that is not in memory is kept at hand, to tell what it is. */
+export const START_BYTES = 256;
+
 /** Content, wherever it is. */
 export interface ByteSource {
   /** Exact or undefined. */
@@ -16,6 +19,8 @@ export interface ByteSource {
   readonly decodedSize?: number | undefined;
   /** What holds it, if a store does. Throws once that has been disposed of. */
   readonly stored?: StoredContent | undefined;
+  /** The first bytes of content that is not in memory, if they can be had without I/O. */
+  start?(): Uint8Array | undefined;
   open(): AsyncIterable<Uint8Array>;
   /** Lets go of a one-shot source that will not be read, or not to its end. */
   release?(): void;
@@ -61,6 +66,18 @@ export function asChunks(content: AsyncIterable<Uint8Array>): AsyncIterableItera
       return DONE;
     },
   };
+}
+
+/** A copy of the first bytes of these chunks. */
+export function startOf(chunks: readonly Uint8Array[]): Bytes {
+  const pieces: Uint8Array[] = [];
+  let left = START_BYTES;
+  for (const chunk of chunks) {
+    if (left <= 0) break;
+    pieces.push(chunk.subarray(0, left));
+    left -= chunk.length;
+  }
+  return ownedCopy(pieces);
 }
 
 /** All of a stream, in a buffer of its own. */

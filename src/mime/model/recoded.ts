@@ -26,6 +26,10 @@ export function through(source: ByteSource, createCodec: () => Codec, size?: num
     size,
     replayable: source.replayable,
     chunks: undefined,
+    start() {
+      const start = source.start?.();
+      return start && createCodec().write(start);
+    },
     open: () => codeStream(createCodec(), source.open()),
     release: () => source.release?.(),
   };

@@ -1,6 +1,6 @@
 import { ByteList } from '../../bytes/byte-list.js';
-import { type ByteSource, iterate } from '../../bytes/byte-source.js';
-import { ownedCopy } from '../../bytes/bytes.js';
+import { type ByteSource, iterate, START_BYTES, startOf } from '../../bytes/byte-source.js';
+import { NO_BYTES, ownedCopy } from '../../bytes/bytes.js';
 import { changedInStore, type Store, type StoredContent, TAKEN } from '../../bytes/store.js';
 import { MimeError } from '../../errors.js';
 import { needsDecoding } from '../../transfer/encodings.js';
@@ -13,6 +13,7 @@ export class Spool implements ByteSource {
   decodedSize: number | undefined;
   #counter: SizeCounter | undefined;
   #list = new ByteList();
+  #start: Uint8Array = NO_BYTES;
   #stored: StoredContent | undefined;
   #disposal: Promise<void> | undefined;
 
@@ -33,6 +34,10 @@ export class Spool implements ByteSource {
     return this.#stored ? undefined : this.#list.chunks;
   }
 
+  start(): Uint8Array {
+    return this.#start;
+  }
+
   /** Copies the content, so that a few bytes do not keep a whole chunk of the source alive. */
   detach(): void {
     const copy = ownedCopy(this.#list.take());
@@ -48,6 +53,7 @@ export class Spool implements ByteSource {
   /** Moves what is in memory to the store. Returns a promise unless the store has taken it at once. */
   move(store: Store, encoding: string, isComplete: boolean): Promise<void> | undefined {
     const chunks = this.#list.take();
+    if (this.#start.length < START_BYTES) this.#start = startOf([this.#start, ...chunks]);
     if (!this.#stored && needsDecoding(encoding)) this.#counter = new SizeCounter(encoding);
     if (this.#counter) this.#count(this.#counter, chunks, isComplete);
     if (!this.#stored || isComplete || chunks.length !== 1) return this.#moveAll(chunks, store, isComplete);

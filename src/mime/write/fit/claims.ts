@@ -1,13 +1,7 @@
 // Headers describe the bytes that are written. These are the fields that make a claim about those bytes.
-import { concat } from '../../bytes/bytes.js';
+import { startOf } from '../../bytes/byte-source.js';
 import { type Field, isCallers, isDigest } from '../../headers/fields.js';
-import {
-  codingsOf,
-  type Compression,
-  COMPRESSION_SAMPLE_BYTES,
-  compressionNamed,
-  compressionOf,
-} from '../../model/compression.js';
+import { codingsOf, type Compression, compressionNamed, compressionOf } from '../../model/compression.js';
 import type { Entity } from '../../model/entity.js';
 import { sizeOf } from '../emit/pieces.js';
 import { layOut } from '../layout/lay-out.js';
@@ -26,12 +20,22 @@ export function compressionIn(
   const named = compressionNamed(codingsOf(field).at(-1));
   if (!named) return undefined;
   if (kind !== 'leaf' || head.contentEncoding === undefined) return 'undone';
-  const { chunks } = decoded(body, head);
-  // A stream cannot be examined, so its label is believed.
-  if (!chunks) return named;
-  const start = concat(chunks.map((chunk) => chunk.subarray(0, COMPRESSION_SAMPLE_BYTES)));
+  const content = decoded(body, head);
+  const start = content.chunks ? startOf(content.chunks) : content.start?.();
+  // With no bytes to go by, the label is believed.
+  if (!start) return named;
   if (compressionOf(field, start)) return named;
   return head.isBareBody || named.hasSignature(start) === false ? 'undone' : undefined;
+}
+
+/**
+ * Whether only the first bytes of a stream can tell if it is still compressed. One of a known size does not wait for
+ * them, since the payload's length is promised before it is read.
+ */
+export function waitsForStart(entity: Entity, place: Place): boolean {
+  if (entity.kind !== 'leaf' || entity.head.asBuilt || entity.body.container) return false;
+  const { content } = entity.body;
+  return content.size === undefined && !content.start?.() && typeof compressionIn(entity, place) === 'object';
 }
 
 /** Compressed content as the file that it is, such as `note.txt.gz`. */

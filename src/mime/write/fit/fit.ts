@@ -2,7 +2,8 @@
 // What was read and not edited keeps its bytes while they suit the place. All else is written as the place needs.
 import { fromBinary } from '#platform';
 import { invalidArgument } from '../../arguments.js';
-import { isAscii } from '../../bytes/bytes.js';
+import type { ByteSource } from '../../bytes/byte-source.js';
+import { isAscii, NO_BYTES } from '../../bytes/bytes.js';
 import { HTTP_ROOT } from '../../model/dialect.js';
 import { Entity } from '../../model/entity.js';
 import type { Head } from '../../model/head.js';
@@ -12,7 +13,8 @@ import type { WriteOptions } from '../options.js';
 import { bytesOf } from '../layout/lay-out.js';
 import { refuseCollision } from '../../model/boundary.js';
 import { charsetFor } from './charset.js';
-import { compressionIn, fitAsCompressedFile, withTrueClaims } from './claims.js';
+import { compressionIn, fitAsCompressedFile, waitsForStart, withTrueClaims } from './claims.js';
+import { onceStarted } from './examined-stream.js';
 import { type FittedBody, type FittedChild, withChanges } from './fitted-body.js';
 import { headerAsRead, writeHeader } from './head/header-block.js';
 import { usualFormHeader } from './head/usual-form-header.js';
@@ -27,7 +29,23 @@ const DEEPEST = 1000;
 export function fitEntity(entity: Entity, around: Place): FittedChild {
   const lineEnd = (staysAsRead(around) ? entity.head.lineEnd : undefined) ?? around.lineEnd;
   const place = lineEnd === around.lineEnd ? around : { ...around, lineEnd };
+  if (waitsForStart(entity, place)) return fitOnceStarted(entity, place);
   return withHeader(fitBody(entity, place), entity.head, place);
+}
+
+/** The choice is put off until the stream has started. Either outcome is tried now, for its faults and its domain. */
+function fitOnceStarted({ head, body, children }: Entity, place: Place): FittedChild {
+  const fit = (content: ByteSource): FittedChild =>
+    withHeader(fitBody(new Entity('leaf', head, { ...body, content }, children), place), head, place);
+  const compressed = fit(body.content);
+  const plain = fit({ ...body.content, start: () => NO_BYTES });
+  const source = onceStarted(body.content, fit);
+  return {
+    ...compressed,
+    header: '',
+    content: { kind: 'bytes', source, lineEnd: place.lineEnd, mayEndInCr: true },
+    domain: widest(compressed.domain, plain.domain),
+  };
 }
 
 export function fitBody(given: Entity, place: Place): FittedBody {

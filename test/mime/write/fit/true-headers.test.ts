@@ -1,6 +1,14 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { form, multipart, parseSync, part, serializeBody } from '../../../../src/index.js';
+import {
+  form,
+  multipart,
+  parse,
+  parseSync,
+  part,
+  serializeBody,
+  streamParts,
+} from '../../../../src/index.js';
 import {
   arriving,
   binary,
@@ -9,6 +17,7 @@ import {
   crlf,
   expectError,
   messageOf,
+  outOfMemory,
   viaBody,
   viaMessage,
 } from '../../writing.js';
@@ -98,9 +107,66 @@ describe('compressed content', () => {
     expect(await bodyOf(multipart('mixed', [part('new', { headers: note().headers })]))).not.toMatch(/gzip/);
   });
 
+  describe.each([
+    ['plain', 'Hello', ['note.txt', 'text/plain'], undefined],
+    ['compressed', packed, ['note.txt.gz', 'application/gzip'], 'gzip'],
+  ])('that is not in memory, and is %s', (_, content, file, label) => {
+    const options = { contentType: 'multipart/mixed; boundary=b' };
+    const headers = { 'Content-Encoding': 'gzip' };
+    const sent = (encoding) =>
+      bytesOf(
+        crlf(
+          '--b',
+          'Content-Disposition: attachment; filename=note.txt',
+          'Content-Type: text/plain',
+          'Content-Encoding: gzip',
+          `Content-Transfer-Encoding: ${encoding}`,
+          '',
+          encoding === 'base64' ? btoa(content) : content,
+          '--b--',
+        ),
+      );
+    const stored = async (encoding) =>
+      (await parse(sent(encoding), { ...options, store: outOfMemory })).children[0];
+    const streamed = async (encoding) =>
+      (await streamParts(sent(encoding), options)[Symbol.asyncIterator]().next()).value;
+    const byteByByte = () => arriving(...[...content].map(bytesOf));
+
+    it.each([
+      ['stored', () => stored('binary')],
+      ['stored in base64, and copied', async () => part(await stored('base64'))],
+      ['streamed', () => streamed('binary')],
+      ['streamed in base64', () => streamed('base64')],
+      ['built', () => part(byteByByte, { filename: 'note.txt', headers })],
+    ])('is told by its bytes: %s', async (_, make) => {
+      const expected = [...file, undefined, content];
+      expect(await facts(await inMail(await make()))).toEqual(expected);
+      expect(await facts((await viaBody(form({ file: await make() }))).children[0])).toEqual(expected);
+      expect(await facts(await inBody(await make()))).toEqual(['note.txt', 'text/plain', label, content]);
+    });
+  });
+
   it('is not what another label names', async () => {
     expect(await messageOf(multipart('mixed', [note('Hello', 'utf-8')]))).toContain(
       'Content-Encoding: utf-8',
     );
+  });
+});
+
+describe("the name on a mail attachment's type", () => {
+  const attachment = (...lines) => parseSync(bytesOf(crlf(...lines, '', 'x')));
+
+  it.each([[['Content-Disposition: attachment; filename=a.dcm']], [['Content-Disposition: inline']], [[]]])(
+    'is only a filename in an HTTP body, beside %j',
+    async (lines) => {
+      const moved = await inBody(attachment('Content-Type: application/dicom; name=a.dcm', ...lines));
+      expect([moved.headers.get('content-type'), moved.filename]).toEqual(['application/dicom', 'a.dcm']);
+    },
+  );
+
+  it('stays in a mail, and where it is no filename', async () => {
+    expect((await inMail(attachment('Content-Type: a/b; name=a'))).parameters.get('name')).toBe('a');
+    const external = attachment('Content-Type: message/external-body; name=a');
+    expect((await inBody(external)).parameters.get('name')).toBe('a');
   });
 });
