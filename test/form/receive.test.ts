@@ -172,6 +172,14 @@ describe('a destination', () => {
     expect(await refusal(formOf(file('a', 'a', 'x')), options)).toBe('stop');
   });
 
+  it('has its files removed at an abort while the schema is still at work', async () => {
+    const [controller, destination] = [new AbortController(), asText()];
+    const fields = schemaOf(() => new Promise(() => setTimeout(() => controller.abort('stop'))));
+    const options = { files: { a: {} }, fields, destination, signal: controller.signal };
+    expect(await refusal(formOf(file('a', 'a', 'x')), options)).toBe('stop');
+    expect(destination.remove.mock.calls).toEqual([['x']]);
+  });
+
   it('that cannot remove a file does not hide why the form failed', async () => {
     const destination = asText();
     destination.remove.mockRejectedValue(new Error('stuck'));

@@ -32,6 +32,16 @@ export class FormParts extends PartStream {
     this.#controller.abort(reason);
   }
 
+  /** Waits for `work`, but not beyond the form's failure. */
+  unlessAborted<T>(work: Promise<T>): Promise<T> {
+    const { signal } = this;
+    return new Promise((resolve, reject) => {
+      work.then(resolve, reject);
+      signal.throwIfAborted();
+      signal.addEventListener('abort', () => reject(signal.reason as Error));
+    });
+  }
+
   /** A failure of the input shows here, to whoever reads on: the loop over the parts, or a destination. */
   override advance(): boolean {
     try {

@@ -45,7 +45,7 @@ export async function receiveForm(source: Source, options: ReceiveOptions = {}):
   signal?.addEventListener('abort', passOnAbort);
   try {
     const sent = await readParts(parts, saved);
-    const fields = schema ? await validated(sent, schema) : sent;
+    const fields = schema ? await parts.unlessAborted(validated(sent, schema)) : sent;
     parts.signal.throwIfAborted();
     return { fields, files: saved.arrange(rules), discard: () => saved.remove() };
   } catch (error) {
