@@ -1,3 +1,4 @@
+import { asChunk } from '#platform';
 import { ByteList } from '../../mime/bytes/byte-list.js';
 import { type Bytes, ownedCopy } from '../../mime/bytes/bytes.js';
 import { DONE } from '../../mime/bytes/chunk-reader.js';
@@ -206,7 +207,7 @@ export class MboxMessage extends PartBase {
     this.#claim();
     for (let step = this.#step(); step; step = this.#step()) {
       if ('then' in step) await step;
-      else yield step;
+      else yield asChunk(step);
     }
   }
 

@@ -111,6 +111,13 @@ describe('readMbox', () => {
     expect(await split(mailboxOf(`A: b\n\n${prose}\n`))).toEqual([`A: b\n\n${prose}\n`]);
   });
 
+  it.runIf(process.env.MIMETREE_PLATFORM === 'node')('gives each chunk as a Buffer on Node', async () => {
+    const chunks: Uint8Array[] = [];
+    for await (const message of readMbox(Uint8Array.from(bytesOf(mailboxOf('A: b\n\n>From me\n')))))
+      for await (const chunk of message) chunks.push(chunk);
+    expect(chunks.map(String).join('')).toBe('A: b\n\nFrom me\n');
+  });
+
   it('needs no blank line before a separator, and no line end at the end', async () => {
     expect(await split(`${FROM_LINE}A: 1\n\none\n${FROM_LINE}A: 2\n\ntwo`)).toEqual([
       'A: 1\n\none\n',
