@@ -4,7 +4,7 @@ import type { Entity } from '../../mime/model/entity.js';
 import { formatOf } from '../detect.js';
 import { isDocumentName, smimeTypeOf } from '../signed-data.js';
 import { hasBody } from './bodies.js';
-import { classOf } from './items/item-kind.js';
+import { classOf, itemKind } from './items/item-kind.js';
 import type { MapiMessage } from './properties.js';
 import type { Setting } from './setting.js';
 
@@ -22,7 +22,8 @@ export function smimeTree(
   const isSmime =
     /\.SMIME/i.test(classOf(properties)) ||
     (!hasBody(properties) && /^multipart\/signed/i.test(only.line('attachMediaType') ?? ''));
-  if (!isSmime) return undefined;
+  // The class of a report includes that of the mail which it is about.
+  if (!isSmime || itemKind(properties).endsWith('-report')) return undefined;
   conversion.checkSize('An attachment', bytes.length);
 
   if (formatOf(bytes) === 'cms') {

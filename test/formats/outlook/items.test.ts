@@ -79,6 +79,17 @@ describe.each([
       expect(report?.fields.get('original-message-id')).toBe('<one@a>');
     });
 
+    it('stays one if it returns a signed mail', async () => {
+      const mail = await open(
+        write({
+          properties: { 0x1a: 'REPORT.IPM.Note.SMIME.NDR' },
+          recipients: [failed({})],
+          attachments: [{ 0x3707: 'smime.p7m', 0x3701: signedData('Content-Type: text/html\r\n\r\nHi') }],
+        }),
+      );
+      expect(shape(mail.root)).toBe('report(plain,delivery-status,html)');
+    });
+
     it.each(['NDR', 'Other'])('of the class %s that gives nothing says so', async (ending) => {
       expect(
         codes((await open(write({ properties: { 0x1a: `REPORT.IPM.Note.${ending}` } }))).converted),
