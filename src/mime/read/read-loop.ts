@@ -45,7 +45,7 @@ export class ReadLoop extends ChunkPump {
     this.expect((fields && !hidesCoding ? declaredLength(fields) : undefined) ?? size);
     const counted = state.limits.maxFiles === Infinity ? sink : new FileCounter(sink, state);
     const guarded = this.#guard?.(counted, state) ?? counted;
-    const tokenizer = new Tokenizer(state, mayBeMangled ? new ReplacementGuard(guarded) : guarded);
+    const tokenizer = new Tokenizer(state, fields && mayBeMangled ? new ReplacementGuard(guarded) : guarded);
     if (fields) tokenizer.begin((this.#root = bareBodyHead(fields, state)));
     this.pipeTo(new InputSniffer(tokenizer, state, this.#root));
   }

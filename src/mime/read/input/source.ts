@@ -75,6 +75,7 @@ export interface OpenSource {
 
 /** `maxDrainBytes` is the caller's choice of that limit, whose default depends on the source. */
 export function openSource(source: unknown, maxDrainBytes?: number): OpenSource {
+  if (typeof source === 'string') return { ...openBody(source), mayBeMangled: mayBeMangled(source, []) };
   if (isFormData(source)) return openSource(encodeFormData(source));
   const exchange = (typeof source === 'object' && source !== null ? source : {}) as Exchange;
   const isEvent = isGatewayEvent(exchange) && !isNodeStream(source);

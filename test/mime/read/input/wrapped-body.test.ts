@@ -207,3 +207,9 @@ it('shows every header of the exchange on the root, as it was when the read bega
     ['age', '7'],
   ]);
 });
+
+it('reports a U+FFFD in a body that is given as a string beside its contentType, but not in a whole message', async () => {
+  const body = await parse('--b\r\n\r\n\ufffdPNG\r\n--b--', { contentType: 'multipart/mixed; boundary=b' });
+  expect(body.children[0].defects.map(({ code }) => code)).toEqual(['replaced-bytes']);
+  expect((await parse('Subject: a\r\n\r\n\ufffd')).defects).toEqual([]);
+});
