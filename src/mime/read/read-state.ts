@@ -2,7 +2,8 @@ import type { DefectCode } from '../defects.js';
 import { type ErrorCode, MimeError } from '../errors.js';
 import { MemoryBudget, type Spender } from '../model/budget.js';
 import { type Dialect, HTTP, MAIL } from '../model/dialect.js';
-import type { ParsedHead, ReadContext } from '../model/parsed/parsed-head.js';
+import type { ParsedHead } from '../model/parsed/parsed-head.js';
+import type { ReadContext } from '../model/parsed/read-context.js';
 import type { ChunkSink, Sink } from './events.js';
 import { LongNames } from './long-names.js';
 import { type ReadLimits, type ReadOptions, readSettings, type ReadSettings } from './options.js';
@@ -68,7 +69,7 @@ export function settingsOf({ options, limits, ownOptions }: ReadSetup): ReadSett
 }
 
 /** The options and running totals of one read, shared by the messages embedded in it. */
-export class ReadState implements ReadContext {
+export class ReadState implements ReadContext<ParsedHead> {
   readonly options: ReadOptions;
   readonly limits: ReadLimits;
   readonly rules: ReadRules;

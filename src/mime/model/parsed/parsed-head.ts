@@ -6,7 +6,7 @@ import {
   ignoreDefects,
   type ReportDefect,
 } from '../../defects.js';
-import { type ErrorCode, MimeError, quote } from '../../errors.js';
+import { MimeError, quote } from '../../errors.js';
 import {
   describe,
   type Description,
@@ -21,26 +21,10 @@ import type { Dialect } from '../dialect.js';
 import { Head, NO_DEFECTS, type TextRules } from '../head.js';
 import { Container, type Inheritance, inheritance } from './inheritance.js';
 import { Position } from './position.js';
+import type { ReadContext } from './read-context.js';
 import { weightOfBlock } from './weight.js';
 
 const UNDESCRIBED = /* @__PURE__ */ simpleDescription('text/plain', undefined, undefined);
-
-/** What all heads of one read share. */
-export interface ReadContext {
-  readonly charset: string | undefined;
-  /** The dialect of the root. */
-  readonly dialect: Dialect;
-  /** Whether the whole input was converted from UTF-16, which overrules the labels in it. */
-  readonly transcoded: boolean;
-  /** Whether `fetch` has undone the Content-Encoding that the root names. */
-  readonly isDecompressed: boolean;
-  /** How many defects the tokenizer has found. Those in content do not count, as they come when the caller reads. */
-  repairs: number;
-  /** The code of the error that this damage is, where it is not to be repaired. */
-  refusalOf(code: DefectCode): ErrorCode | undefined;
-  readonly budget: MemoryBudget;
-  exceeded(limit: 'maxMemoryBytes', head: ParsedHead, offset: number, value: number): MimeError;
-}
 
 /** The bytes of a head, and how they stood in the input. */
 export interface HeadLayout {
@@ -56,7 +40,7 @@ export interface HeadLayout {
 
 /** The head of an entity that was read. It joins its header block to a position, an inheritance and a defect log. */
 export class ParsedHead extends Head {
-  readonly context: ReadContext;
+  readonly context: ReadContext<ParsedHead>;
   readonly parent: ParsedHead | undefined;
   /** The header block as a binary string, blank line included. */
   readonly block: string;
@@ -72,7 +56,7 @@ export class ParsedHead extends Head {
   #isUnopenedMultipart = false;
 
   constructor(
-    context: ReadContext,
+    context: ReadContext<ParsedHead>,
     parent: ParsedHead | undefined,
     index: number,
     block: string,

@@ -1,5 +1,5 @@
 import type { Field } from '../../headers/fields.js';
-import type { EditCount, MimeHeaders } from '../../headers/headers.js';
+import type { EditCount } from '../../headers/headers.js';
 import type { Entity } from '../entity.js';
 
 /** The fields that decide where a link leads. */
@@ -11,14 +11,12 @@ const QUICK_TO_COMPARE = 256;
 /** One entity as it was. */
 interface Entry {
   readonly entity: Entity;
-  readonly headers: MimeHeaders;
-  readonly addressing: readonly Field[];
-  /** The latest revision of the headers that is known to have the same addressing fields. */
-  revision: number;
+  /** An edit gives the headers another list, so this one stays as it was. */
+  fields: readonly Field[];
   /** Undefined for an entity whose children are not searched. */
   readonly children: readonly Entity[] | undefined;
   /** Undefined for the container at the top. */
-  place?: { readonly parent: Entry; readonly index: number };
+  place: { readonly parent: Entry; readonly index: number } | undefined;
 }
 
 /** Remembers what links are resolved by, to tell whether any of it has been edited since. */
@@ -35,14 +33,7 @@ export class TreeSnapshot {
       const { headers, kind } = entity;
       this.#counts.add(headers.shareCount(count));
       const children = entity === entities[0] || kind === 'multipart' ? [...entity.children] : undefined;
-      const { revision } = headers;
-      this.#entries.set(entity, {
-        entity,
-        headers,
-        addressing: addressingFields(headers),
-        revision,
-        children,
-      });
+      this.#entries.set(entity, { entity, fields: headers.fields, children, place: undefined });
     }
     for (const parent of this.#entries.values()) {
       parent.children?.forEach((child, index) => {
@@ -87,16 +78,14 @@ export class TreeSnapshot {
 }
 
 function hasSameAddress(entry: Entry): boolean {
-  const { headers } = entry;
-  if (headers.revision === entry.revision) return true;
-  if (!isSameList(addressingFields(headers), entry.addressing)) return false;
-  entry.revision = headers.revision;
+  const { fields } = entry.entity.headers;
+  if (fields === entry.fields) return true;
+  if (!isSameList(fields.filter(isAddressing), entry.fields.filter(isAddressing))) return false;
+  entry.fields = fields;
   return true;
 }
 
-function addressingFields({ fields }: MimeHeaders): Field[] {
-  return fields.filter(({ name }) => ADDRESSING.test(name));
-}
+const isAddressing = ({ name }: Field): boolean => ADDRESSING.test(name);
 
 function isSameList(live: readonly object[], copy: readonly object[]): boolean {
   if (live.length !== copy.length) return false;

@@ -25,6 +25,7 @@ export function usualBodyDescription(contentType: string): Description | undefin
   return simpleDescription(found[1] ?? 'multipart/form-data', undefined, undefined, parameters);
 }
 
+const BLANK_LINE = /\n\r?\n/g;
 /** Nearly all headers are shorter than these. */
 const USUAL_HEADER_BYTES = { message: 16 * 1024, part: 512 };
 
@@ -37,7 +38,13 @@ export function soundHeader(
   start: number,
   owner: 'message' | 'part',
 ): { block: string; fields: Field[] } | undefined {
-  const text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES[owner]));
+  let text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES[owner]));
+  if (owner === 'part') {
+    // A slice keeps its whole string alive, and a tree has many parts. So a part's block is made to measure.
+    BLANK_LINE.lastIndex = 0;
+    if (!BLANK_LINE.test(text)) return undefined;
+    text = toBinary(bytes, start, start + BLANK_LINE.lastIndex);
+  }
   const found = splitSoundFields(text);
   if (!found) return undefined;
   const block = text.slice(0, found.length);
