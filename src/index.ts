@@ -14,7 +14,7 @@ export { type ErrorCode, MimeError } from './mime/errors.js';
 export { decodeWords } from './mime/headers/encoded-words.js';
 export { type FieldOptions, type HeadersLike, MimeHeaders } from './mime/headers/headers.js';
 export type { Part, PartHead, StreamedPart } from './mime/model/part.js';
-export { suggestFilename } from './mime/model/suggest-filename.js';
+export { suggestFilename } from './mime/model/filenames/suggest-filename.js';
 export type { Limits, ReadOptions } from './mime/read/options.js';
 export { isMultipart, parse, parseSync } from './mime/read/tree/parse.js';
 export type { Source } from './mime/read/input/source.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Defect } from '../mime/defects.js';
 import type { ParsedHead } from '../mime/model/parsed/parsed-head.js';
 import type { StreamedPart } from '../mime/model/part.js';
-import { nameByType } from '../mime/model/suggest-filename.js';
+import { nameByType } from '../mime/model/filenames/suggest-filename.js';
 import type { Source } from '../mime/read/input/source.js';
 import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { PartStream } from '../mime/read/stream/stream-parts.js';

@@ -1,5 +1,5 @@
 import { parse } from 'node:path';
-import { shorten } from '../mime/model/safe-filename.js';
+import { shorten } from '../mime/model/filenames/safe-filename.js';
 
 export const LONGEST_NAME = 255;
 

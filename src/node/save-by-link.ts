@@ -5,7 +5,7 @@ import { ignore } from '../mime/bytes/chunk-reader.js';
 import { openNew, PERMISSIONS } from './new-file.js';
 import { hiddenIn } from './paths.js';
 import { chmod, link, unlink } from './system-calls.js';
-import type { TempFile } from './temp-file.js';
+import type { TempFile } from './store/temp-file.js';
 
 const OWNER_READS = 0o400;
 

@@ -10,7 +10,7 @@ import { type FileContent, withHiddenFile } from './hidden-file.js';
 import { absolutePath, givenPath } from './paths.js';
 import { saveByLink } from './save-by-link.js';
 import { lookAt } from './system-calls.js';
-import { type TempFile, tempFileOf } from './temp-file.js';
+import { type TempFile, tempFileOf } from './store/temp-file.js';
 
 type Saveable =
   Part | Blob | Uint8Array | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;

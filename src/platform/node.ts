@@ -11,7 +11,7 @@ import type { Platform } from './seam.js';
 import { SAFE_BYTES, withinStringLimit } from './string-limit.js';
 import { createVectorSearch, type VectorSearch } from './vector-search.js';
 
-export { decodeLegacy, encodeLegacy, findCharset } from './node/charsets.js';
+export { decodeLegacy, encodeLegacy, findCharset } from './node/charsets/charsets.js';
 export { hasNodeFetch, reopenableBody } from './node/fetch-body.js';
 export { extensionOfMediaType, mediaTypeOfExtension } from './node/media-types.js';
 export { decompressChunks } from './node/zlib.js';

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { DEFECT_MESSAGES } from '../../src/mime/defects.js';
 import { ERROR_STATUS } from '../../src/mime/errors.js';
 import { TREE_LIMITS } from '../../src/mime/read/options.js';
-import { safeFilename } from '../../src/mime/model/safe-filename.js';
+import { safeFilename } from '../../src/mime/model/filenames/safe-filename.js';
 
 function sectionOf(page: string, heading: string) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), 'utf8');

@@ -4,7 +4,7 @@ import type { Defect, DefectCode } from '../../mime/defects.js';
 import { printable } from '../../mime/errors.js';
 import { Entity } from '../../mime/model/entity.js';
 import type { StreamedPart } from '../../mime/model/part.js';
-import { safeFilename } from '../../mime/model/safe-filename.js';
+import { safeFilename } from '../../mime/model/filenames/safe-filename.js';
 import { saverInto } from '../../node/extract.js';
 import { FreeNames } from '../../node/free-names.js';
 import { codeOf } from '../../node/paths.js';

@@ -8,7 +8,7 @@ import type { Body } from './body.js';
 import { compressionOf } from './compression.js';
 import type { Head } from './head.js';
 import type { Part, PartHead } from './part.js';
-import { safeFilename } from './safe-filename.js';
+import { safeFilename } from './filenames/safe-filename.js';
 
 /** The public face of a `Head`. */
 export class HeadView implements PartHead {

@@ -1,11 +1,11 @@
 import { createReadStream, openAsBlob, type ReadStream, type Stats } from 'node:fs';
 import { type FileHandle, mkdir, rename, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { changedInStore, type StoredContent, TAKEN } from '../mime/bytes/store.js';
-import { MimeError } from '../mime/errors.js';
-import { BatchedWriter } from './batched-writer.js';
-import { ignoreMissing, randomName } from './paths.js';
-import { stat, unlink } from './system-calls.js';
+import { changedInStore, type StoredContent, TAKEN } from '../../mime/bytes/store.js';
+import { MimeError } from '../../mime/errors.js';
+import { BatchedWriter } from '../batched-writer.js';
+import { ignoreMissing, randomName } from '../paths.js';
+import { stat, unlink } from '../system-calls.js';
 
 /** What a temporary file needs of the store that it is in. */
 export interface TempFolder {

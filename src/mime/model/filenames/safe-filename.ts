@@ -1,5 +1,5 @@
-import { utf8Binary } from '../bytes/bytes.js';
-import { UNPRINTABLE } from '../errors.js';
+import { utf8Binary } from '../../bytes/bytes.js';
+import { UNPRINTABLE } from '../../errors.js';
 
 export const MAX_NAME_BYTES = 255;
 const LONGEST_EXTENSION = 32;

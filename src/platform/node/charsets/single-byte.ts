@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { bufferOf } from './buffer-methods.js';
-import { iconvDecode } from './iconv.js';
+import { bufferOf } from '../buffer-methods.js';
+import { iconvDecode } from '../iconv.js';
 
 const REPLACEMENT = 0xfffd;
 

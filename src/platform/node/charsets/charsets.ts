@@ -1,8 +1,8 @@
-import type { Platform } from '../seam.js';
-import { bufferOf } from './buffer-methods.js';
-import { findCodec, iconv, type IconvCodec } from './iconv.js';
+import type { Platform } from '../../seam.js';
+import { bufferOf } from '../buffer-methods.js';
+import { findCodec, iconv, type IconvCodec } from '../iconv.js';
 import { encodeIso2022Jp } from './iso-2022-jp-encoder.js';
-import { charsetOfAlias } from './libmime.js';
+import { charsetOfAlias } from '../libmime.js';
 import { MultiByteDecoder } from './multi-byte.js';
 import { decodeByRuntime, isReadByRuntime } from './runtime-decoder.js';
 import { SingleByteCharset } from './single-byte.js';

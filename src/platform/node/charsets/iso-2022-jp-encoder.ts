@@ -1,4 +1,4 @@
-import { iconvDecode } from './iconv.js';
+import { iconvDecode } from '../iconv.js';
 
 const TO_ASCII = '\x1b(B';
 const TO_ROMAN = '\x1b(J';

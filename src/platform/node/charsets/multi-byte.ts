@@ -1,4 +1,4 @@
-import { iconvDecode } from './iconv.js';
+import { iconvDecode } from '../iconv.js';
 
 const REPLACEMENT = 0xfffd;
 

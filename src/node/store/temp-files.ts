@@ -1,10 +1,10 @@
 import { mkdir, open, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { checkLimit } from '../mime/arguments.js';
-import type { Store } from '../mime/bytes/store.js';
-import { MimeError } from '../mime/errors.js';
-import { absolutePath, ignoreMissing, randomName } from './paths.js';
+import { checkLimit } from '../../mime/arguments.js';
+import type { Store } from '../../mime/bytes/store.js';
+import { MimeError } from '../../mime/errors.js';
+import { absolutePath, ignoreMissing, randomName } from '../paths.js';
 import { TempFile } from './temp-file.js';
 
 /** Options of `tempFiles`. */

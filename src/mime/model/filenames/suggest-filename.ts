@@ -1,6 +1,6 @@
 import { extensionOfMediaType } from '#platform';
-import { invalidArgument } from '../arguments.js';
-import type { PartHead } from './part.js';
+import { invalidArgument } from '../../arguments.js';
+import type { PartHead } from '../part.js';
 import { MAX_NAME_BYTES, safeFilename, shorten } from './safe-filename.js';
 
 /** A name to save a part under: its `safeFilename`, or else a safe one with its type's extension, such as `part.png`. */
