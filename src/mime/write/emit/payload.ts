@@ -9,7 +9,7 @@ import type { WriteOptions } from '../options.js';
 import { chunksOf } from './codec-chain.js';
 import { blobType, canSendStreams, mergeHeaders, plainRequestInit, plainResponseInit } from './fetch-init.js';
 import { PieceReader } from './piece-reader.js';
-import { isBytes, isReplayable, isStreamPiece, type Piece, sizeOf } from './pieces.js';
+import { isInMemory, isReplayable, isStreamPiece, type Piece, sizeOf } from './pieces.js';
 
 /** A `RequestInit` for any `fetch`. The DOM's types, Node's and the package undici's each have their own for three members. */
 type FetchInit = {
@@ -152,9 +152,6 @@ export class PiecesPayload implements Payload {
     return blob;
   }
 }
-
-const isInMemory = (piece: Piece): boolean =>
-  isBytes(piece) || (isStreamPiece(piece) && piece.source.chunks !== undefined);
 
 /** The Blob that a piece writes as it is, if there is one already. */
 function blobOf(piece: Piece): Blob | undefined {

@@ -1,11 +1,12 @@
 import { fromBinary } from '#platform';
 import type { ByteSource } from '../../bytes/byte-source.js';
 import { type ChunkReader, DONE, ignore, Interrupter, openReader } from '../../bytes/chunk-reader.js';
-import { ChunkCoalescer } from './chunk-coalescer.js';
+import { ChunkCoalescer } from '../../bytes/chunk-coalescer.js';
 import { chunksOf, openCodecChain } from './codec-chain.js';
 import {
   type AsyncChildrenPiece,
   isBytes,
+  isInMemory,
   isReplayable,
   isStreamPiece,
   type Piece,
@@ -134,7 +135,7 @@ export class PieceReader implements AsyncIterableIterator<Uint8Array> {
 
 /** Pieces as the content of another entity. */
 export function sourceOfPieces(pieces: readonly Piece[]): ByteSource {
-  const inMemory = pieces.every((piece) => isBytes(piece) || (isStreamPiece(piece) && piece.source.chunks));
+  const inMemory = pieces.every(isInMemory);
   let chunks: Uint8Array[] | undefined;
   return {
     size: sizeOf(pieces),

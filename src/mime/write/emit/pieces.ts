@@ -29,6 +29,9 @@ export const isBytes = (piece: Piece): piece is string | Uint8Array =>
 
 export const isStreamPiece = (piece: Piece): piece is StreamPiece => !isBytes(piece) && 'source' in piece;
 
+export const isInMemory = (piece: Piece): boolean =>
+  isBytes(piece) || (isStreamPiece(piece) && piece.source.chunks !== undefined);
+
 export function sizeOf(pieces: readonly Piece[]): number | undefined {
   let total = 0;
   for (const piece of pieces) {

@@ -4,6 +4,7 @@ import { fromBinary } from '#platform';
 import { invalidArgument } from '../../arguments.js';
 import type { ByteSource } from '../../bytes/byte-source.js';
 import { isAscii, NO_BYTES } from '../../bytes/bytes.js';
+import { onceStarted } from '../../bytes/read-ahead.js';
 import { HTTP_ROOT } from '../../model/dialect.js';
 import { Entity } from '../../model/entity.js';
 import type { Head } from '../../model/head.js';
@@ -14,7 +15,6 @@ import { bytesOf } from '../layout/lay-out.js';
 import { refuseCollision } from '../../model/boundary.js';
 import { charsetFor } from './charset.js';
 import { compressionIn, fitAsCompressedFile, waitsForStart, withTrueClaims } from './claims.js';
-import { onceStarted } from './examined-stream.js';
 import { type FittedBody, type FittedChild, withChanges } from './fitted-body.js';
 import { headerAsRead, writeHeader } from './head/header-block.js';
 import { usualFormHeader } from './head/usual-form-header.js';
@@ -39,7 +39,7 @@ function fitOnceStarted({ head, body, children }: Entity, place: Place): FittedC
     withHeader(fitBody(new Entity('leaf', head, { ...body, content }, children), place), head, place);
   const compressed = fit(body.content);
   const plain = fit({ ...body.content, start: () => NO_BYTES });
-  const source = onceStarted(body.content, fit);
+  const source = onceStarted(body.content, (started) => bytesOf(fit(started)));
   return {
     ...compressed,
     header: '',

@@ -1,15 +1,13 @@
-// An entity whose headers depend on how its stream starts. They go out once that start has arrived.
-import { ByteList } from '../../bytes/byte-list.js';
-import { type ByteSource, START_BYTES } from '../../bytes/byte-source.js';
-import { concat, NO_BYTES, ownedCopy } from '../../bytes/bytes.js';
-import { DONE, ignore } from '../../bytes/chunk-reader.js';
-import type { FittedEntity } from '../layout/fitted.js';
-import { bytesOf } from '../layout/lay-out.js';
+// For whatever depends on how a stream starts, such as the headers that go out before it.
+import { ByteList } from './byte-list.js';
+import { type ByteSource, START_BYTES } from './byte-source.js';
+import { concat, NO_BYTES, ownedCopy } from './bytes.js';
+import { DONE, ignore } from './chunk-reader.js';
 
 type Chunks = AsyncIterator<Uint8Array>;
 
-/** All of the entity that `fit` makes of `stream`, which it is given with a `start`. */
-export function onceStarted(stream: ByteSource, fit: (started: ByteSource) => FittedEntity): ByteSource {
+/** What `make` gives for `stream`, once it can be handed that with a `start`. */
+export function onceStarted(stream: ByteSource, make: (started: ByteSource) => ByteSource): ByteSource {
   return {
     size: undefined,
     replayable: stream.replayable,
@@ -18,10 +16,10 @@ export function onceStarted(stream: ByteSource, fit: (started: ByteSource) => Fi
     open() {
       const chunks = stream.open()[Symbol.asyncIterator]();
       let written: Chunks | undefined;
-      const begin = async (): Promise<Chunks> => {
-        const entity = fit(await started(chunks));
-        return bytesOf(entity).open()[Symbol.asyncIterator]();
-      };
+      const begin = async (): Promise<Chunks> =>
+        make(await started(chunks))
+          .open()
+          [Symbol.asyncIterator]();
       return iterable(
         async () => (written ??= await begin()).next(),
         () => written ?? chunks,
