@@ -199,7 +199,9 @@ export function invariants(mime) {
       const html = await mime.inlineHtml(mail, { url: (entity) => (asked.add(entity), `"'<>`) });
       assert.ok(asked.size === mail.inline.length && mail.inline.every((entity) => asked.has(entity)));
       assert.ok(html.split('<').length <= mail.html.split('<').length);
-      if (asked.size === 0) assert.equal(html, mail.html);
+      // A charset that the page declares is corrected.
+      const withoutMeta = (page) => page.replace(/<meta[^>]*/gi, '');
+      if (asked.size === 0) assert.equal(withoutMeta(html), withoutMeta(mail.html));
     }),
 
     'the signed bytes are the sent bytes': withTree(async (root) => {

@@ -1,6 +1,7 @@
 import { fromBinary } from '#platform';
 import { invalidArgument } from '../../arguments.js';
 import { CRLF } from '../../bytes/bytes.js';
+import { collides } from '../../model/boundary.js';
 import type { Entity } from '../../model/entity.js';
 import { mayBeEncoded, needsDecoding } from '../../transfer/encodings.js';
 import { type Domain, domainOf, widest } from '../../transfer/line-checker.js';
@@ -87,13 +88,11 @@ function placeOfInner(
 
 /** The label that a whole message needs as it was read. Undefined if it cannot go so, or cannot be examined. */
 function domainAsRead({ head, body: { original } }: Entity, place: Place): Domain | undefined {
-  const { facts } = place;
-  if (!original || facts.collides(original, place.newBoundaries) || facts.holdsEncodedMessage(original))
-    return undefined;
+  const { facts, newBoundaries } = place;
+  const header = [fromBinary(head.originalBlock?.slice(head.prelude.length) ?? '')];
+  if (!original || facts.holdsEncodedMessage(original)) return undefined;
+  if (collides(header, newBoundaries) || facts.collides(original, newBoundaries)) return undefined;
   const lineEnd = place.lineEnd === CRLF ? CRLF : (head.lineEnd ?? place.lineEnd);
   const ofBody = facts.domain(original, lineEnd);
-  return (
-    ofBody &&
-    widest(ofBody, domainOf([fromBinary(head.originalBlock?.slice(head.prelude.length) ?? '')], lineEnd))
-  );
+  return ofBody && widest(ofBody, domainOf(header, lineEnd));
 }

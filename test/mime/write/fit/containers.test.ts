@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import {
+  embed,
   form,
   multipart,
   parseSync,
@@ -173,4 +174,11 @@ it('text in base64 has CRLF, even in a mail that was saved with LF', async () =>
   const mail = parseSync('Content-Type: multipart/mixed; boundary=b\n\n--b\n\nx\n--b--\n');
   mail.children.push(part('a\r\nb\n', { transferEncoding: 'base64' }));
   expect((await viaMessage(mail)).children[1].textSync()).toBe('a\r\nb\r\n');
+});
+
+it("a stray line among an attached message's headers does not collide with a boundary", async () => {
+  const mail = parseSync('Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\nx\r\n--b--\r\n');
+  mail.children.push(embed(parseSync('A: 1\r\n--b\r\nSubject: s\r\n\r\ntext')));
+  const [message] = (await viaMessage(mail)).children[1].children;
+  expect([message.headers.get('subject'), message.textSync()]).toEqual(['s', 'text']);
 });
