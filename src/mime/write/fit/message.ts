@@ -77,8 +77,7 @@ function placeOfInner(
   if (staysAsRead(around) && wasReadHere && (wasInTheClear || around.widestMessage === 'binary'))
     return { place: unchanged };
   if (!message.head.wasMessage) return { place: { ...inside, newBoundaries } };
-  const isChecked = around.dialect.needsMailSafeContent && around.widestMessage !== 'binary';
-  const domain = isChecked ? domainAsRead(message, unchanged) : '7bit';
+  const domain = around.dialect.needsMailSafeContent ? domainAsRead(message, unchanged) : '7bit';
   // A message that comes from an HTTP body has never been through a mail server.
   const allowed = head.dialect?.needsMailSafeContent === false ? '7bit' : around.widestMessage;
   if (domain && widest(domain, allowed) === allowed && inheritsAlike(message, inside))
@@ -90,8 +89,10 @@ function placeOfInner(
 function domainAsRead({ head, body: { original } }: Entity, place: Place): Domain | undefined {
   const { facts, newBoundaries } = place;
   const header = [fromBinary(head.originalBlock?.slice(head.prelude.length) ?? '')];
+  if (collides(header, newBoundaries) || (original && facts.collides(original, newBoundaries)))
+    return undefined;
+  if (place.widestMessage === 'binary') return '7bit'; // The label around it allows anything, so it asks for none.
   if (!original || facts.holdsEncodedMessage(original)) return undefined;
-  if (collides(header, newBoundaries) || facts.collides(original, newBoundaries)) return undefined;
   const lineEnd = place.lineEnd === CRLF ? CRLF : (head.lineEnd ?? place.lineEnd);
   const ofBody = facts.domain(original, lineEnd);
   return ofBody && widest(ofBody, domainOf(header, lineEnd));

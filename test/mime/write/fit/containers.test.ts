@@ -182,3 +182,9 @@ it("a stray line among an attached message's headers does not collide with a bou
   const [message] = (await viaMessage(mail)).children[1].children;
   expect([message.headers.get('subject'), message.textSync()]).toEqual(['s', 'text']);
 });
+
+it('nor does its content, under a label that allows any bytes', async () => {
+  const mail = parseSync('Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\nx\r\n--b--\r\n');
+  mail.children.push(embed(parseSync('Subject: s\r\n\r\n--b\r\n'), { transferEncoding: 'binary' }));
+  expect((await viaMessage(mail)).children[1].children[0].textSync()).toBe('--b\r\n');
+});
