@@ -45,6 +45,11 @@ export class TreeFacts {
     return this.#highest('named', root, allBelow, ({ head }) => head.declaredEncoding !== undefined) > 0;
   }
 
+  holdsSigned(root: OriginalBody): boolean {
+    const isSigned = ({ head }: OriginalBody): boolean => head.description.mediaType === 'multipart/signed';
+    return this.#highest('signed', root, allBelow, isSigned) > 0;
+  }
+
   /** Whether a message/* entity in it has a transfer encoding that MIME forbids. */
   holdsEncodedMessage(root: OriginalBody): boolean {
     const test = (body: OriginalBody): boolean =>

@@ -65,14 +65,24 @@ export function framingOf(entity: Entity, place: Place): Framing {
     checkBoundary(named);
     return nested(named, 'caller', place.boundaries);
   }
-  if (read !== undefined && (kept || read === place.promisedBoundary || survivesRefitting(read, place)))
+  if (
+    original &&
+    read !== undefined &&
+    (kept || read === place.promisedBoundary || survivesRefitting(read, original, place))
+  )
     return nested(read, 'sender', place.newBoundaries);
   return { kept, boundary: randomBoundary(), from: 'chance' };
 }
 
-/** In a mail, content that would collide can go as base64. Elsewhere only a random boundary is safe. */
-function survivesRefitting(boundary: string, { dialect, boundaries }: Place): boolean {
-  return dialect.needsMailSafeContent && /^[ -~]{1,200}$/.test(boundary) && !clashes(boundary, boundaries);
+/** In a mail, content that would collide can go as base64, unless it is signed. Elsewhere only a random boundary is safe. */
+function survivesRefitting(
+  boundary: string,
+  { children }: OriginalBody,
+  { dialect, boundaries, facts }: Place,
+): boolean {
+  if (!dialect.needsMailSafeContent || !/^[ -~]{1,200}$/.test(boundary) || clashes(boundary, boundaries))
+    return false;
+  return !children.some((child) => facts.holdsSigned(child) && facts.collides(child, [boundary]));
 }
 
 /** Whether a multipart that was read keeps its delimiters and its parts' bytes. The first rule that applies counts. */

@@ -188,3 +188,13 @@ it('nor does its content, under a label that allows any bytes', async () => {
   mail.children.push(embed(parseSync('Subject: s\r\n\r\n--b\r\n'), { transferEncoding: 'binary' }));
   expect((await viaMessage(mail)).children[1].children[0].textSync()).toBe('--b\r\n');
 });
+
+it('a multipart that is refitted gives up a boundary that its signed part collides with', async () => {
+  const signed =
+    'Content-Type: multipart/signed; boundary=s\r\n\r\n--s\r\n\r\n--bx\r\n--s\r\n\r\nsig\r\n--s--';
+  const mail = parseSync(
+    `Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\né\r\n--b\r\n${signed}\r\n--b--`,
+  );
+  const [moved] = (await viaMessage(multipart('mixed', [mail]))).children;
+  expect(moved.children[1].children[0].textSync()).toBe('--bx');
+});
