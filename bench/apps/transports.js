@@ -15,6 +15,8 @@ const CLIENT_TLS = {
   ...SERVER_TLS,
   pskCallback: () => ({ identity: 'client', psk: KEY }),
   checkServerIdentity: () => undefined,
+  // The server would take the ticket of a resumed session for the name of a key.
+  maxCachedSessions: 0,
 };
 
 function connectHttp1(port, { Agent, request }, options, send = (outgoing, bytes) => outgoing.end(bytes)) {
