@@ -147,7 +147,7 @@ export async function measureFormats(folder) {
   const usual = usualMsg();
   for (const read of Object.values(MSG_READERS)) assert.equal(await read(usual), 'Report');
   const rows = [
-    "| Task | mimetree | Peer | Peer's figure | Speed, as a multiple of the peer's |\n| --- | --- | --- | --- | --- |",
+    "| Task | mimetree | Peer | Peer's figure | Ratio |\n| --- | --- | --- | --- | --- |",
     `| Split a mailbox into messages | ${ours} | mbox-reader | ${theirs} | ${(times[1] / times[0]).toFixed(1)}× |`,
     await msgRow(`Read a .msg of ${Math.round(usual.length / KiB)} KiB`, [usual]),
     await msgRow('The same, and mimetree alone recovers its HTML', [usual], WITH_HTML),

@@ -74,13 +74,10 @@ export const sections = {
   formats: () => measureFormats(),
 
   async growth() {
-    const rows = (await ask('growth.js', [], WARM_HEAP)).map(({ name, small, large, huge }) => [
-      name,
-      time(small),
-      time(large),
-      (large / small).toFixed(1),
-      huge === undefined ? '' : (huge / large).toFixed(1),
-    ]);
-    return { text: table(['Input', '1×', '10×', 'Factor', 'From 10× to 100×'], rows) };
+    const lines = (await ask('growth.js', [], WARM_HEAP)).map(({ name, small, large, huge }) => {
+      const next = huge === undefined ? '' : `, then ${(huge / large).toFixed(1)}`;
+      return `- ${name}: ${time(large)}, factor ${(large / small).toFixed(1)}${next}`;
+    });
+    return { text: lines.join('\n') };
   },
 };

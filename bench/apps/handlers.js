@@ -10,8 +10,8 @@ import busboy from 'busboy';
 import formidable from 'formidable';
 import multer from 'multer';
 import { decodeField, make as multipasta } from 'multipasta';
-import { parseForm, streamForm } from '../../dist/index.js';
-import { saveTo, tempFiles } from '../../dist/node.js';
+import { parseForm, receiveForm, streamForm } from '../../dist/index.js';
+import { toFolder } from '../../dist/node.js';
 
 function withEvents(createParser, takeFile) {
   return (directory) => async (request, found) => {
@@ -89,14 +89,14 @@ export const handlers = {
   },
   disk: {
     mimetree(directory) {
-      const store = tempFiles({ directory });
+      const options = {
+        files: { upload: { maxCount: 3, maxBytes: Infinity } },
+        destination: toFolder(directory),
+      };
       return async (request, found) => {
-        const form = await parseForm(request, { store });
-        for (const part of form) {
-          if (part.filename === undefined) found.field(part.textSync());
-          else await saveTo(part, found.saved(join(directory, randomUUID())));
-        }
-        await form.dispose();
+        const { fields, files } = await receiveForm(request, options);
+        for (const value of Object.values(fields).flat()) found.field(value);
+        for (const { path } of files.upload) found.saved(path);
       };
     },
     busboy: withEvents(busboy, saveFile),

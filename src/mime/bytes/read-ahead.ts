@@ -16,10 +16,10 @@ export function onceStarted(stream: ByteSource, make: (started: ByteSource) => B
     open() {
       const chunks = stream.open()[Symbol.asyncIterator]();
       let written: Chunks | undefined;
-      const begin = async (): Promise<Chunks> =>
-        make(await started(chunks))
-          .open()
-          [Symbol.asyncIterator]();
+      const begin = async (): Promise<Chunks> => {
+        const made = make(await started(chunks));
+        return made.open()[Symbol.asyncIterator]();
+      };
       return iterable(
         async () => (written ??= await begin()).next(),
         () => written ?? chunks,
