@@ -6,7 +6,7 @@ import { MimeError, quote } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
 import { absolutePath } from './paths.js';
 
-/** Each piece costs a call into the system and a write to the socket. Larger ones than this gain no more. */
+/** Each piece costs a call into the system and a write to the socket. */
 const PIECE_BYTES = 512 * 1024;
 
 /**

@@ -33,10 +33,7 @@ export function startsLine(chunks: readonly Uint8Array[], prefix: string): boole
 }
 
 /** The first of these boundaries whose delimiter starts a line of the content. */
-export function collidingBoundary(
-  chunks: readonly Uint8Array[],
-  boundaries: readonly string[],
-): string | undefined {
+function collidingBoundary(chunks: readonly Uint8Array[], boundaries: readonly string[]): string | undefined {
   // Most content has no line that starts with two hyphens, and one look shows that for any number of boundaries.
   if (boundaries.length > 1 && !startsLine(chunks, '--')) return undefined;
   return boundaries.find((boundary) => startsLine(chunks, `--${boundary}`));

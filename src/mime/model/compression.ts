@@ -1,4 +1,5 @@
 import { toBinary } from '#platform';
+import { START_BYTES } from '../bytes/byte-source.js';
 import { has, isWebStream } from '../bytes/chunk-reader.js';
 import { type FileKind, SHORT_SIGNATURE_BYTES, startsAs } from '../bytes/signatures.js';
 
@@ -15,7 +16,7 @@ export interface Compression {
 }
 
 /** How much of the content `compressionOf` looks at. Compressed data is as good as never text for this long. */
-export const COMPRESSION_SAMPLE_BYTES = 256;
+export const COMPRESSION_SAMPLE_BYTES = START_BYTES;
 
 const COMPRESSIONS: readonly Compression[] = [
   {

@@ -15,7 +15,7 @@ type Role = (typeof ROLES)[number];
 export type ContactSlot = `email${1 | 2 | 3}`;
 
 /** The values of PidTagRecipientType. */
-export const RECIPIENT_TYPE = { to: 1, cc: 2, bcc: 3 } as const;
+const RECIPIENT_TYPE = { to: 1, cc: 2, bcc: 3 } as const;
 const DISPLAY_LISTS = { to: 'displayTo', cc: 'displayCc', bcc: 'displayBcc' } as const;
 
 /** How the provider ids of a one-off entry id and of an address book's start (MS-OXCDATA §2.2.5). */
