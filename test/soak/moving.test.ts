@@ -18,6 +18,17 @@ it.each([
   expect(peakMiB).toBeLessThan(200);
 });
 
+// Node 26's fetch keeps every byte of a body that may be redirected, whatever that body does.
+it.skipIf(parseInt(process.versions.node) >= 26)(
+  'sends 1 GiB with fetch in flat memory, and again after a 307',
+  async () => {
+    const script = fileURLToPath(new URL('redirected-upload.js', import.meta.url));
+    const { received, size, peakMiB } = await withSmallHeap(script);
+    expect(received).toEqual([size, size]);
+    expect(peakMiB).toBeLessThan(250);
+  },
+);
+
 it.each([
   ['a text of blank lines', "part('é' + '\\n'.repeat(10e6))"],
   ['a filename of escapes', "part('', { filename: 'é'.repeat(1e6) })"],

@@ -11,8 +11,26 @@ export const hasNodeFetch: Platform['hasNodeFetch'] = () =>
  */
 export const reopenableBody: Platform['reopenableBody'] = (size, open, bytes) => {
   if (!hasNodeFetch()) return bytes;
-  return bytes ? Object.defineProperty(bytes, 'stream', { value: open }) : standIn(size, open);
+  const stream = (): ReadableStream<Uint8Array> => reopenedByTee(open);
+  return bytes ? Object.defineProperty(bytes, 'stream', { value: stream }) : standIn(size, stream);
 };
+
+/**
+ * QUIRK: Node's `fetch` tees a body's stream and sends one branch, so the other would collect every byte. Here each
+ * branch of an unread stream opens the content for itself, and one that nobody reads holds nothing. Node 26 does not
+ * call this method, and tees as usual.
+ */
+function reopenedByTee(open: () => ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+  const stream = open();
+  const teeAsUsual = stream.tee.bind(stream);
+  stream.tee = () => {
+    if (process.getBuiltinModule('node:stream').Readable.isDisturbed(stream as never)) return teeAsUsual();
+    // A stream that has been teed is locked.
+    stream.getReader();
+    return [reopenedByTee(open), reopenedByTee(open)];
+  };
+  return stream;
+}
 
 /**
  * No real Blob, since a real one with no bytes inside would be copied as an empty file. `new Blob([…])`, `new File([…])`

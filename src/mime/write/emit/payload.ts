@@ -56,14 +56,19 @@ export class PiecesPayload implements Payload {
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Uint8Array> {
+    return this.#read();
+  }
+
+  #read(requestSignal?: AbortSignal): AsyncIterator<Uint8Array> {
     const { signal, onProgress } = this.#options;
+    const signals = [signal, requestSignal].filter((given) => given !== undefined);
     let reader: PieceReader | undefined;
     let bytes = 0;
     return {
       next: async () => {
         if (!reader && this.#isRead && !this.replayable) throw usedUp();
         this.#isRead = true;
-        reader ??= new PieceReader(this.#pieces, signal);
+        reader ??= new PieceReader(this.#pieces, signals);
         const step = await reader.next();
         try {
           if (!step.done) onProgress?.({ bytes: (bytes += step.value.length), total: this.size });
@@ -100,7 +105,8 @@ export class PiecesPayload implements Payload {
   toRequestInit(given: RequestInit = {}): RequestInit {
     const { signal } = this.#options;
     const init = plainRequestInit(given);
-    const blob = this.#requestBlob();
+    const open = (): ReadableStream<Uint8Array> => this.#requestStream(init.signal);
+    const blob = this.#requestBlob(open);
     if (!blob && !hasNodeFetch() && !canSendStreams()) {
       throw invalidArgument(
         "This runtime's fetch cannot send a stream. Use { method: 'POST', headers: payload.headers, body: await payload.blob() }.",
@@ -117,7 +123,7 @@ export class PiecesPayload implements Payload {
       ...init,
       method: init.method ?? 'POST',
       headers: mergeHeaders(init.headers, headers),
-      body: blob ?? this.stream(),
+      body: blob ?? open(),
       duplex: 'half',
     };
   }
@@ -127,10 +133,18 @@ export class PiecesPayload implements Payload {
     return new Response(this.stream(), { ...init, headers: mergeHeaders(init.headers, this.headers) });
   }
 
+  /**
+   * QUIRK: once it is aborted, Node's fetch still reads a body to its end, so the body must hear of the abort itself.
+   * One that is opened after that is for a retry, which has a signal of its own.
+   */
+  #requestStream(signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
+    return toWebStream(this.#read(signal?.aborted === false ? signal : undefined));
+  }
+
   /** Browsers send a stream only over HTTP/2, if at all, and no `fetch` sends one again after a redirect. */
-  #requestBlob(): Blob | undefined {
+  #requestBlob(open: () => ReadableStream<Uint8Array>): Blob | undefined {
     if (!this.replayable) return undefined;
-    const blob = reopenableBody(this.size, () => this.stream(), this.#readyBlob());
+    const blob = reopenableBody(this.size, open, this.#readyBlob());
     // Node's fetch reads through `stream`, which reports the progress itself.
     return blob && !hasNodeFetch() ? this.#handOver(blob) : blob;
   }

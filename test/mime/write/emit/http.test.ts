@@ -100,6 +100,28 @@ describe('toRequestInit', () => {
     expect(await body.text()).toContain('\r\n\r\nabc\r\n');
   });
 
+  describe.skipIf(onWeb)('a body that can be opened again', () => {
+    const streamOf = (open) => (serializeBody(part(open)).toRequestInit().body as Blob).stream();
+    const textOf = (stream) => new Response(stream).text();
+
+    it('is read afresh by each branch of a tee, and not at all for a branch that is left unread', async () => {
+      const open = vi.fn(() => watched('ab', 'c'));
+      const stream = streamOf(open);
+      const [kept, sent] = stream.tee();
+      expect([stream.locked, await textOf(sent), open.mock.calls.length]).toEqual([true, 'abc', 1]);
+      expect([await textOf(kept.tee()[1]), open.mock.calls.length]).toEqual(['abc', 2]);
+      expect(() => stream.tee()).toThrow(TypeError);
+    });
+
+    it('gives only the rest to the branches of a stream that was partly read', async () => {
+      const stream = streamOf(() => watched('ab', 'c'));
+      const reader = stream.getReader();
+      await reader.read();
+      reader.releaseLock();
+      expect(await Promise.all(stream.tee().map(textOf))).toEqual(['c', 'c']);
+    });
+  });
+
   it.skipIf(onWeb)('reports progress as fetch reads, and once', async () => {
     const onProgress = vi.fn();
     const init = serializeBody(part('abc'), { onProgress }).toRequestInit();
@@ -120,6 +142,34 @@ describe('toRequestInit', () => {
     await expect(send(formOf(watched('a', failure)).toRequestInit())).rejects.toMatchObject({
       cause: failure,
     });
+  });
+
+  it.each([
+    ['a stream', (open) => open()],
+    ['a function', (open) => open],
+  ])('stops reading %s when the request is aborted', async (_what, contentOf) => {
+    const controller = new AbortController();
+    const seen = { chunks: 0, isClosed: false };
+    async function* long() {
+      try {
+        while (++seen.chunks < 1000) {
+          if (seen.chunks === 20) controller.abort();
+          yield new Uint8Array(65_536);
+        }
+      } finally {
+        seen.isClosed = true;
+      }
+    }
+    const init = formOf(contentOf(long)).toRequestInit({ signal: controller.signal });
+    await expect(send(init)).rejects.toMatchObject({ name: 'AbortError' });
+    await vi.waitFor(() => expect(seen).toEqual({ chunks: 20, isClosed: true }));
+  });
+
+  it('can be sent again with a new signal after an abort', async () => {
+    const controller = new AbortController();
+    const init = formOf('abc').toRequestInit({ signal: controller.signal });
+    controller.abort();
+    expect((await send({ ...init, signal: null })).body).toContain('abc');
   });
 
   it("passes on the payload's signal", () => {
