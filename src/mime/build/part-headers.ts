@@ -80,7 +80,7 @@ function dispositionOf(
 
 function bareContentId(contentId: string): string {
   checkText('contentId', contentId);
-  const bare = contentId.replace(/^<(.*)>$/s, '$1');
+  const bare = contentId.startsWith('<') && contentId.endsWith('>') ? contentId.slice(1, -1) : contentId;
   if (bare !== '' && bare === bare.trim() && !/[<>\p{Cc}]/u.test(bare)) return bare;
   throw new MimeError('invalid-header', `${quote(contentId)} is not a valid content id.`);
 }

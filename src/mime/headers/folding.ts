@@ -94,7 +94,8 @@ const wordLength = (name: string): number => Math.max(WORD_LINE_LENGTH - name.le
 
 /** A line folds before a blank that has text on both sides. */
 const FOLDING_PLACE = /(?<=[^ \t]) /;
-const split = (value: string): string[] => utf8Binary(value).split(FOLDING_PLACE);
+const split = (value: string): string[] =>
+  value.includes(' ') ? utf8Binary(value).split(FOLDING_PLACE) : [utf8Binary(value)];
 
 const fits = (name: string, pieces: readonly string[], { dialect }: LineStyle): boolean =>
   !dialect.foldsHeaders || pieces.every((piece) => name.length + 2 + piece.length <= LONGEST_LINE);
@@ -110,12 +111,20 @@ function withoutWords(uri: string): string {
 export const escapeUri = (text: string): string =>
   replaceEach(utf8Binary(text), /[^\t -~]/g, (character) => hexEscape('%', character));
 
+/** Bytes but for NUL, CR and LF, up to a fold or to the end of the field. */
+const SOUND_LINE = /[^\0\r\n\u0100-\uffff]*(?:\r?\n(?=[ \t]|$)|$)/y;
+
 /**
  * The last check on every field that is written anew or in a new place, whatever made it: it is bytes, and none
  * of them can end the field before its own line end.
  */
 export function checkedField(lines: string): string {
-  if (!/[^\x01-\xff]|\r(?!\n)|\n(?![ \t]|$)/.test(lines)) return lines; // eslint-disable-line no-control-regex
+  let at = 0;
+  do {
+    SOUND_LINE.lastIndex = at;
+    at = SOUND_LINE.test(lines) ? SOUND_LINE.lastIndex : -1;
+  } while (at >= 0 && at < lines.length);
+  if (at >= 0) return lines;
   throw new MimeError(
     'invalid-header',
     `The header ${quote(lines)} holds a CR, LF or NUL, and cannot be written.`,

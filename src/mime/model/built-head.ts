@@ -76,8 +76,9 @@ export class BuiltHead extends Head implements BuiltDefaults {
     const { mediaType, parameters, disposition, name, filename, contentId, transferEncoding } =
       this.description;
     const type = { leading: mediaType, parameters, spellings: this.spellings };
-    const fields: Field[] = [new ParameterField('Content-Type', type, this.impliesType)];
-    if (disposition !== undefined) fields.unshift(dispositionField(disposition, name, filename));
+    const fields: Field[] = [];
+    if (disposition !== undefined) fields.push(dispositionField(disposition, name, filename));
+    fields.push(new ParameterField('Content-Type', type, this.impliesType));
     if (contentId !== undefined) fields.push(ownField('Content-ID', `<${contentId}>`));
     if (this.namesEncoding) fields.push(ownField('Content-Transfer-Encoding', transferEncoding));
     return fields;

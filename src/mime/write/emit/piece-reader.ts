@@ -134,16 +134,30 @@ export class PieceReader implements AsyncIterableIterator<Uint8Array> {
 }
 
 /** Pieces as the content of another entity. */
-export function sourceOfPieces(pieces: readonly Piece[]): ByteSource {
-  const inMemory = pieces.every(isInMemory);
-  let chunks: Uint8Array[] | undefined;
-  return {
-    size: sizeOf(pieces),
-    replayable: isReplayable(pieces),
-    get chunks() {
-      return inMemory ? (chunks ??= pieces.flatMap((piece) => chunksOf(piece) ?? [])) : undefined;
-    },
-    open: () => new PieceReader(pieces),
-    release: () => releaseAll(pieces),
-  };
+export class PiecesSource implements ByteSource {
+  readonly size: number | undefined;
+  readonly replayable: boolean;
+  readonly #pieces: readonly Piece[];
+  readonly #isInMemory: boolean;
+  #chunks: Uint8Array[] | undefined;
+
+  constructor(pieces: readonly Piece[]) {
+    this.size = sizeOf(pieces);
+    this.replayable = isReplayable(pieces);
+    this.#pieces = pieces;
+    this.#isInMemory = pieces.every(isInMemory);
+  }
+
+  get chunks(): readonly Uint8Array[] | undefined {
+    if (!this.#isInMemory) return undefined;
+    return (this.#chunks ??= this.#pieces.flatMap((piece) => chunksOf(piece) ?? []));
+  }
+
+  open(): AsyncIterable<Uint8Array> {
+    return new PieceReader(this.#pieces);
+  }
+
+  release(): void {
+    releaseAll(this.#pieces);
+  }
 }

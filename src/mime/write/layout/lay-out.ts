@@ -5,7 +5,7 @@ import { releaseTree } from '../../model/release-tree.js';
 import { TextSource } from '../../model/text-source.js';
 import { Base64Encoder, base64Size } from '../../transfer/base64-encoder.js';
 import { QuotedPrintableEncoder } from '../../transfer/quoted-printable-encoder.js';
-import { sourceOfPieces } from '../emit/piece-reader.js';
+import { PiecesSource } from '../emit/piece-reader.js';
 import type { AsyncChildrenPiece, Piece } from '../emit/pieces.js';
 import type { FittedBytes, FittedContent, FittedMultipart, FittedSeparator, LateParts } from './fitted.js';
 import { guardsFor } from '../../transfer/guards.js';
@@ -19,7 +19,7 @@ export function layOut(content: FittedContent): readonly Piece[] {
 
 /** Fitted content as plain bytes, for a container that is encoded as a whole or goes as a file. */
 export function bytesOf(content: FittedContent): ByteSource {
-  return sourceOfPieces(layOut(content));
+  return new PiecesSource(layOut(content));
 }
 
 function addContent(list: PieceList, content: FittedContent): void {
