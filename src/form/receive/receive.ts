@@ -2,11 +2,12 @@ import { ignore } from '../../mime/bytes/chunk-reader.js';
 import { releaseSource, type Source } from '../../mime/read/input/source.js';
 import type { StreamedLeaf } from '../../mime/read/stream/streamed-leaf.js';
 import type { RuleSet } from '../file-rules.js';
-import type { IncomingFile, SaveContext } from './destination.js';
+import type { IncomingFile } from './destination.js';
 import { ReceivedFields } from './fields.js';
 import { type ReceivedFiles, SavedFiles } from './files.js';
 import { FormParts } from './form-parts.js';
 import { type ReceiveOptions, type ReceiveSettings, receiveSettings } from './options.js';
+import { saveContext } from './save-context.js';
 import { validated } from './schema.js';
 
 /** A form that was accepted whole. */
@@ -74,7 +75,7 @@ async function readParts(parts: FormParts, saved: SavedFiles): Promise<Record<st
     fields ??= new ReceivedFields(part.head.budget);
     try {
       if (part.filename === undefined) await fields.add(part);
-      else await saved.add(named(part), contextOf(fields, parts.signal));
+      else await saved.add(named(part), saveContext(fields.snapshot(), parts.signal));
     } catch (error) {
       // Leaving the loop fails any read that is still under way, and that must not pass for the cause.
       parts.abort(error);
@@ -88,14 +89,4 @@ async function readParts(parts: FormParts, saved: SavedFiles): Promise<Record<st
 function named(file: StreamedLeaf): IncomingFile {
   if (file.name !== undefined) return file as StreamedLeaf & IncomingFile;
   throw file.head.error('missing-name', `${file.head.title} has no name in its Content-Disposition.`);
-}
-
-function contextOf(fields: ReceivedFields, signal: AbortSignal): SaveContext {
-  const fieldsBefore = fields.snapshot();
-  return {
-    get fields() {
-      return fieldsBefore();
-    },
-    signal,
-  };
 }
