@@ -83,7 +83,8 @@ function bareMailboxes(tokens: AddressToken[]): Address[] {
     if (only !== undefined && /^[\w.+-]+$/.test(only)) return [{ name: comments(tokens), address: only }];
     return runs.length > 0 ? [{ name: phrase(tokens), address: '' }] : [];
   }
-  const inAddress = new Set(addresses.flat());
+  const inAddress = new Set<AddressToken>();
+  for (const run of addresses) for (const token of run) inAddress.add(token);
   const name = phrase(tokens.filter((token) => !inAddress.has(token)));
   return addresses.map((run, index) => ({
     name: index === 0 ? name : '',
