@@ -128,29 +128,21 @@ function firstDescribingFields(
   report: ReportDefect,
   onAmbiguous: (what: string) => void,
 ): DescribingFields {
-  const first: DescribingFields = {
-    type: undefined,
-    disposition: undefined,
-    encoding: undefined,
-    id: undefined,
-  };
-  for (const field of fields) {
-    const key = keyOf(field);
-    if (!key) continue;
-    const earlier = first[key];
-    first[key] ??= field;
-    if (!earlier) continue;
+  const firstOf = (earlier: Field | undefined, field: Field, isDecisive = true): Field => {
+    if (!earlier) return field;
     report('repeated-field', field.offset);
-    if (earlier.value !== field.value && key !== 'id') onAmbiguous(`two different ${field.name} fields`);
+    if (isDecisive && earlier.value !== field.value) onAmbiguous(`two different ${field.name} fields`);
+    return earlier;
+  };
+  let type: Field | undefined, disposition: Field | undefined;
+  let encoding: Field | undefined, id: Field | undefined;
+  for (const field of fields) {
+    if (isNamed(field, 'content-type')) type = firstOf(type, field);
+    else if (isNamed(field, 'content-disposition')) disposition = firstOf(disposition, field);
+    else if (isNamed(field, 'content-transfer-encoding')) encoding = firstOf(encoding, field);
+    else if (isNamed(field, 'content-id')) id = firstOf(id, field, false);
   }
-  return first;
-}
-
-function keyOf(field: Field): keyof DescribingFields | undefined {
-  if (isNamed(field, 'content-type')) return 'type';
-  if (isNamed(field, 'content-disposition')) return 'disposition';
-  if (isNamed(field, 'content-transfer-encoding')) return 'encoding';
-  return isNamed(field, 'content-id') ? 'id' : undefined;
+  return { type, disposition, encoding, id };
 }
 
 /** All damage in a field has the field's offset, so each kind is worth one report. */

@@ -55,9 +55,9 @@ const UTF_16_MARK = /^(?:\xff\xfe|\xfe\xff)/;
 
 /** The codings that a Content-Encoding names, in lower case and in the order applied. `identity` is none. */
 export function codingsOf(contentEncoding: string | readonly string[] | null | undefined): string[] {
-  return [contentEncoding ?? []]
-    .flat()
-    .flatMap((value) => value.split(','))
+  if (!contentEncoding?.length) return [];
+  return (typeof contentEncoding === 'string' ? contentEncoding : contentEncoding.join(','))
+    .split(',')
     .map((coding) => coding.trim().toLowerCase())
     .filter((coding) => coding !== '' && coding !== 'identity');
 }

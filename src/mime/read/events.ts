@@ -12,11 +12,10 @@ export interface AsciiWindow {
   asciiOf(bytes: Uint8Array, start: number, end: number): string | undefined;
 }
 
-/** Where a delimiter stands in `bytes`, with its padding. Unless it closes, the line end after it belongs to it. */
+/** A delimiter as it stands in the input. */
 export interface DelimiterLine {
-  readonly bytes: Uint8Array;
-  readonly start: number;
-  readonly end: number;
+  /** As a binary string, with its padding. Unless it closes, the line end after it belongs to it. */
+  readonly text: string;
   /** The line end before it, as a binary string. */
   readonly lineEnd: string;
   readonly closes: boolean;

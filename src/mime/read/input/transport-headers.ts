@@ -9,10 +9,27 @@ import { describeHead } from '../tokenizer/header-parser.js';
 
 /** Of the headers beside a body, only these belong to the entity; the rest belong to the exchange. */
 const OF_THE_ENTITY = /^(?:content-(?!length$|encoding$)[\w-]+|mime-version)$/i;
+const isOfEntity = ({ name }: Field): boolean => OF_THE_ENTITY.test(name);
 
-function transportField(name: string, text: string): Field {
-  const value = trimBlanks(/[^ -\xff]/.test(text) ? oneBinaryLine(text) : text);
-  return { name, value, raw: OF_THE_ENTITY.test(name) ? `${name}: ${value}\r\n` : '' };
+/** A request has a dozen fields that nobody asks for, so each is made sound on first use. */
+class TransportField implements Field {
+  readonly name: string;
+  /** As it was given. */
+  readonly text: string;
+  #value: string | undefined;
+
+  constructor(name: string, text: string) {
+    this.name = name;
+    this.text = text;
+  }
+
+  get value(): string {
+    return (this.#value ??= trimBlanks(/[^ -\xff]/.test(this.text) ? oneBinaryLine(this.text) : this.text));
+  }
+
+  get raw(): string {
+    return isOfEntity(this) ? `${this.name}: ${this.value}\r\n` : '';
+  }
 }
 
 function oneBinaryLine(text: string): string {
@@ -52,16 +69,16 @@ export function transportFields(headers: HeadersLike | undefined, state: ReadSta
 }
 
 function addField(fields: Field[], name: string, value: string, { rules }: ReadState): void {
-  const field = transportField(name, value);
-  if (!value.includes(',') || !isNamed(field, 'content-type')) fields.push(field);
+  const field = new TransportField(name, value);
+  if (!isNamed(field, 'content-type') || !value.includes(',')) fields.push(field);
   else
     for (const type of splitJoined(value, rules.splitsTypeAtAnyComma))
-      fields.push(transportField(name, type));
+      fields.push(new TransportField(name, type));
 }
 
 /** The root of a bare body. */
 export function bareBodyHead(fields: readonly Field[], state: ReadState): ParsedHead {
-  const [only, other] = fields.filter((field) => field.raw !== '');
+  const [only, other] = fields.filter(isOfEntity);
   const usual =
     only && !other && isNamed(only, 'content-type') ? usualBodyDescription(only.value) : undefined;
   const head = new ParsedHead(state, undefined, 0, '', 0, usual, { transportFields: fields });

@@ -2,6 +2,7 @@ import { decodeUtf8Range } from '#platform';
 import { ByteList } from '../../bytes/byte-list.js';
 import { type Bytes, concat, ownedCopy, view } from '../../bytes/bytes.js';
 import { UTF_8 } from '../../charsets/charsets.js';
+import { isJsonType } from '../../headers/description.js';
 import type { Body } from '../../model/body.js';
 import type { ParsedHead } from '../../model/parsed/parsed-head.js';
 import { HeadView, jsonOf, PartBase, textOf } from '../../model/part-base.js';
@@ -69,9 +70,7 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
       this.#start = start;
       this.#end = end;
       this.#ascii =
-        this.#state === 'unread' && this.head.description.filename === undefined
-          ? window?.asciiOf(chunk, start, end)
-          : undefined;
+        this.#state === 'unread' && isLikelyText(this.head) ? window?.asciiOf(chunk, start, end) : undefined;
     }
   }
 
@@ -184,6 +183,10 @@ export class StreamedLeaf extends PartBase implements StreamedPart, LeafBuffer {
     }
     return list.chunks;
   }
+}
+
+function isLikelyText({ description: { filename, mediaType } }: ParsedHead): boolean {
+  return filename === undefined && (mediaType === 'text/plain' || isJsonType(mediaType));
 }
 
 function soundUtf8(bytes: Uint8Array, start: number, end: number): string | undefined {

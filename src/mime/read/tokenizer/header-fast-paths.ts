@@ -25,30 +25,31 @@ export function usualBodyDescription(contentType: string): Description | undefin
   return simpleDescription(found[1] ?? 'multipart/form-data', undefined, undefined, parameters);
 }
 
-const BLANK_LINE = /\n\r?\n/g;
-/** Nearly all headers are shorter than these. */
-const USUAL_HEADER_BYTES = { message: 16 * 1024, part: 512 };
+/** Nearly every message's header is shorter than this. */
+const USUAL_HEADER_BYTES = 16 * 1024;
+
+const SHORT_BLOCK = 256;
+
+export interface SoundHeader {
+  readonly block: string;
+  readonly fields: Field[];
+}
 
 /**
- * A header block with its fields, if it is all in `bytes` and no line of it needs repair. One pass over its lines
- * then does the work of the scanner, the splitter and the checks.
+ * A header block with its fields, if it is all in `text` and no line of it needs repair. One pass over its lines
+ * then does the work of the scanner, the splitter and the checks. `text` has the bytes from `start` on.
  */
 export function soundHeader(
   bytes: Uint8Array,
   start: number,
-  owner: 'message' | 'part',
-): { block: string; fields: Field[] } | undefined {
-  let text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES[owner]));
-  if (owner === 'part') {
-    // A slice keeps its whole string alive, and a tree has many parts. So a part's block is made to measure.
-    BLANK_LINE.lastIndex = 0;
-    if (!BLANK_LINE.test(text)) return undefined;
-    text = toBinary(bytes, start, start + BLANK_LINE.lastIndex);
-  }
+  text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES)),
+): SoundHeader | undefined {
   const found = splitSoundFields(text);
   if (!found) return undefined;
   const block = text.slice(0, found.length);
-  const isLegible = (owner === 'part' && isAscii(block)) || isUtf8(view(bytes, start, start + found.length));
+  // For a short block, the call into the runtime would cost more than the search.
+  const isLegible =
+    (block.length < SHORT_BLOCK && isAscii(block)) || isUtf8(view(bytes, start, start + block.length));
   return isLegible ? { block, fields: found.fields } : undefined;
 }
 

@@ -10,7 +10,7 @@ import { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ReadState } from '../read-state.js';
 import type { Boundaries } from './boundaries.js';
 import { HeaderBlockScanner } from './header-block-scanner.js';
-import { HeaderFastPaths, soundHeader } from './header-fast-paths.js';
+import { HeaderFastPaths, type SoundHeader, soundHeader } from './header-fast-paths.js';
 
 /** Turns header blocks into described heads, one after another. */
 export class HeaderParser {
@@ -50,8 +50,7 @@ export class HeaderParser {
       if (description && block.length <= limit)
         return new ParsedHead(state, parent, index, block, offset, description);
     }
-    const mayBeSound = !this.#scanner && (isPart || (!parent && state.earlyDefects.length === 0));
-    const sound = mayBeSound ? soundHeader(bytes, start, isPart ? 'part' : 'message') : undefined;
+    const sound = this.#scanner ? undefined : this.#soundHeader(bytes, start, parent);
     if (sound && sound.block.length <= limit && sound.fields.length * DETAIL_BYTES <= state.budget.left) {
       // A message's fields are nearly always asked for again, and a part's hardly ever.
       const head = new ParsedHead(
@@ -97,6 +96,19 @@ export class HeaderParser {
     const isSound = scanner.ending === 'blank' && head.defects.length === 0;
     if (isSound) this.#quick.remember(head);
     return head;
+  }
+
+  #soundHeader(bytes: Uint8Array, start: number, parent: ParsedHead | undefined): SoundHeader | undefined {
+    const { earlyDefects, options } = this.#state;
+    if (!parent) return earlyDefects.length === 0 ? soundHeader(bytes, start) : undefined;
+    if (parent.kind !== 'multipart') return undefined;
+    const { window } = this.#boundaries;
+    const at = window.moveTo(bytes, start);
+    const sound = soundHeader(bytes, start, window.text.slice(at));
+    // As above, slices of the window must not outlive what goes to the store.
+    return sound && options.store
+      ? soundHeader(bytes, start, toBinary(bytes, start, start + sound.block.length))
+      : sound;
   }
 }
 

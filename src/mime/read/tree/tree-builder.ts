@@ -1,4 +1,3 @@
-import { toBinary } from '#platform';
 import { view } from '../../bytes/bytes.js';
 import type { Store } from '../../bytes/store.js';
 import { ENTITY_BYTES } from '../../model/budget.js';
@@ -31,8 +30,6 @@ export class TreeBuilder implements Sink {
   #changed: Change[] = [];
   readonly #stored = new Set<Spool>();
   #smallBytes = 0;
-  /** The latest delimiter line. Most repeat it, and then share its string. */
-  #delimiter = '';
 
   constructor(state: ReadState, store: Store | undefined) {
     this.#state = state;
@@ -68,14 +65,13 @@ export class TreeBuilder implements Sink {
     spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
 
-  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
+  delimiter(head: ParsedHead, { text, lineEnd, closes }: DelimiterLine): void {
     const open = this.#open[head.position.depth];
     const separator = open?.body.closing;
     if (!separator) return;
-    this.#state.budget.take(end - start, head);
-    if (!spells(bytes, start, end, this.#delimiter)) this.#delimiter = toBinary(bytes, start, end);
+    this.#state.budget.take(text.length, head);
     if (separator.delimiter === '') separator.lineEnd = lineEnd;
-    separator.delimiter += this.#delimiter;
+    separator.delimiter += text;
     open.body.isClosed = closes;
     open.spool = undefined;
   }
@@ -137,12 +133,6 @@ export class TreeBuilder implements Sink {
   #countsContent(head: ParsedHead): boolean {
     return !this.#state.inMemory || head.position.pinned;
   }
-}
-
-function spells(bytes: Uint8Array, start: number, end: number, binary: string): boolean {
-  if (end - start !== binary.length) return false;
-  for (let at = start; at < end; at++) if (bytes[at] !== binary.charCodeAt(at - start)) return false;
-  return true;
 }
 
 /** In a tree, a `_charset_` field also labels the fields that came before it, at any depth. */
