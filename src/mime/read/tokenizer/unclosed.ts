@@ -48,7 +48,7 @@ export function checkDeclaredEnd(root: ParsedHead, state: ReadState, offset: num
 }
 
 function truncated(head: ParsedHead, offset: number, where: string): Error {
-  const message = `The body ends after ${offset} bytes, ${where}. It was cut off; set allowTruncated to take what there is.`;
+  const message = `The body ends after ${offset} bytes, ${where}. It was cut off; a reader that has the option allowTruncated can take what there is.`;
   return head.error('truncated', message, offset);
 }
 
