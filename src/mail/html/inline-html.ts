@@ -3,7 +3,7 @@ import { checkOptions, checkText, invalidArgument } from '../../mime/arguments.j
 import { withoutBrackets } from '../../mime/headers/description.js';
 import type { MemoryBudget } from '../../mime/model/budget.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { unescapeUri } from '../../mime/model/related/link-resolver.js';
+import { unescapeUri } from '../../mime/model/related/unescape-uri.js';
 import { placeParts } from '../read/body-choice.js';
 import { pagesOf } from '../read/content.js';
 import { countLoading } from '../read/loading.js';

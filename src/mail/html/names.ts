@@ -1,6 +1,7 @@
 import { TextMap } from '../../mime/bytes/text-map.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { type LinkResolver, unescapeUri, withoutFragment } from '../../mime/model/related/link-resolver.js';
+import { type LinkResolver, withoutFragment } from '../../mime/model/related/link-resolver.js';
+import { unescapeUri } from '../../mime/model/related/unescape-uri.js';
 
 const PICTURE_NAME = /\.(?:avif|bmp|gif|jpe?g|png|svg|tiff?|webp)$/i;
 

@@ -10,7 +10,7 @@ import {
   writableParameters,
 } from '../headers/parameter-field.js';
 import type { Entity } from '../model/entity.js';
-import { startFor } from '../model/related/start.js';
+import { startFor } from '../model/related/root.js';
 import { checkBoundary } from '../model/boundary.js';
 import type { MultipartOptions } from './options.js';
 import type { ContentType } from './part-headers.js';

@@ -12,6 +12,7 @@ import type { Head } from './head.js';
 import { disposeOf } from './parsed/parsed-body.js';
 import { PartBase, summarize, textOf } from './part-base.js';
 import type { Part } from './part.js';
+import { makeRoot, rootOf } from './related/root.js';
 
 /** A node of a MIME tree, from `parse` or a builder. It can be read any number of times. */
 export class Entity extends PartBase implements Part, AsyncDisposable {
@@ -72,7 +73,10 @@ export class Entity extends PartBase implements Part, AsyncDisposable {
     // An embedded message keeps its fields as the root does, unless it gives way to another mail.
     const isOtherMail = entity === old && given !== undefined && hasMailFields(given);
     const replacement = parent.kind === 'message' && !isOtherMail ? newRoot(entity, given) : given;
+    const wasRoot = parent.mediaType === 'multipart/related' && rootOf(parent) === entity;
     parent.children.splice(parent.children.indexOf(entity), 1, ...(replacement ? [replacement] : []));
+    const root = wasRoot ? (replacement ?? rootOf(parent)) : undefined;
+    if (root) makeRoot(parent, root);
     return this;
   }
 

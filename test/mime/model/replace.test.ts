@@ -1,5 +1,15 @@
 import { describe, expect, it } from 'vitest';
-import { embed, MimeHeaders, multipart, parse, parseSync, part, streamParts } from '../../../src/index.js';
+import {
+  embed,
+  MimeHeaders,
+  multipart,
+  parse,
+  parseSync,
+  part,
+  related,
+  relatedRoot,
+  streamParts,
+} from '../../../src/index.js';
 import { bytesOf, mixed } from '../reading.js';
 import { expectError, messageOf, viaMessage } from '../writing.js';
 
@@ -96,5 +106,58 @@ describe('replace', () => {
       await expectError(() => root.replace(old as any, next as any), 'invalid-argument');
     }
     expect(await messageOf(root)).toBe(carrying(SCAN));
+  });
+});
+
+describe('replacing the root of a multipart/related', () => {
+  const PICTURE = 'Content-Type: image/png\r\nContent-ID: <logo@x>\r\n\r\nPNG';
+  const PAGE = 'Content-Type: text/html\r\nContent-ID: <page@x>\r\n\r\n<p>';
+  const page = (parameters = 'type="text/html"; start="<page@x>"; start-info=old') =>
+    parseSync(mixed([PICTURE, PAGE]).replace('multipart/mixed', `multipart/related; ${parameters}`));
+  /** As a receiver finds it. */
+  const arrived = async (tree) => {
+    const { parameters, children } = await viaMessage(tree);
+    const [type, start, info] = ['type', 'start', 'start-info'].map((name) => parameters.get(name));
+    return { type, start, info, texts: children.map((child) => child.textSync()) };
+  };
+  const json = (contentId?) => part('{}', { contentType: 'application/json', contentId });
+
+  it('has start and type name the new one', async () => {
+    const tree = page();
+    const root = json('new@x');
+    tree.replace(relatedRoot(tree), root);
+    expect(relatedRoot(tree)).toBe(root);
+    expect(await arrived(tree)).toEqual({ type: 'application/json', start: '<new@x>', texts: ['PNG', '{}'] });
+  });
+
+  it.each(['type="text/html"; start="<page@x>"', 'type="text/html"'])(
+    'puts one that start cannot name first (%s)',
+    async (parameters) => {
+      const tree = page(parameters);
+      tree.replace(relatedRoot(tree), json());
+      expect(await arrived(tree)).toEqual({ type: 'application/json', texts: ['{}', 'PNG'] });
+    },
+  );
+
+  it('names what is left after a removal', async () => {
+    const tree = page();
+    tree.replace(relatedRoot(tree));
+    expect(await arrived(tree)).toEqual({ type: 'image/png', start: '<logo@x>', texts: ['PNG'] });
+  });
+
+  it('does the same for one that was built, at any depth', async () => {
+    const root = part('<p>', { contentType: 'text/html', contentId: 'page@x' });
+    const inner = related(root);
+    multipart('mixed', [inner]).replace(root, json('new@x'));
+    expect(await arrived(inner)).toEqual({ type: 'application/json', start: '<new@x>', texts: ['{}'] });
+  });
+
+  it('leaves the header as it was read where it still holds', async () => {
+    const tree = page();
+    const before = tree.headers.lines();
+    tree.replace(tree.children[0], json());
+    tree.replace(relatedRoot(tree), part('<b>', { contentType: 'text/html', contentId: 'page@x' }));
+    expect(tree.headers.lines()).toEqual(before);
+    expect(await arrived(tree)).toMatchObject({ info: 'old', texts: ['{}', '<b>'] });
   });
 });

@@ -1,10 +1,9 @@
-import { percentDecode, utf8Binary } from '../../bytes/bytes.js';
 import { TextMap } from '../../bytes/text-map.js';
-import { decodeHeaderBytes } from '../../charsets/charsets.js';
 import { withoutBrackets } from '../../headers/description.js';
 import { decodeWords } from '../../headers/encoded-words.js';
 import type { MimeHeaders } from '../../headers/headers.js';
 import type { Entity } from '../entity.js';
+import { unescapeUri } from './unescape-uri.js';
 
 /** RFC 2557 §5: the base where none is given. */
 const NO_BASE = 'thismessage:/';
@@ -78,11 +77,6 @@ export function caseSensitiveResolver(
     const bare = resolve(link, NO_BASE);
     return written.index.exactly(bare) ?? written.index.loosely(bare);
   };
-}
-
-/** Undoes percent escapes. Unlike `decodeURIComponent`, it never fails. */
-export function unescapeUri(text: string): string {
-  return text.includes('%') ? decodeHeaderBytes(percentDecode(utf8Binary(text)), undefined) : text;
 }
 
 /** An id without percent escapes or encoded words. */

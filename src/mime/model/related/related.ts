@@ -1,7 +1,7 @@
 import { MimeError } from '../../errors.js';
-import { withoutBrackets } from '../../headers/description.js';
 import { Entity } from '../entity.js';
-import { type LinkResolver, resolverAmong, unescapeUri } from './link-resolver.js';
+import { type LinkResolver, resolverAmong } from './link-resolver.js';
+import { rootOf } from './root.js';
 import { TreeSnapshot } from './tree-snapshot.js';
 
 interface KeptResolver {
@@ -18,17 +18,7 @@ export function relatedRoot(related: Entity): Entity | undefined {
   if (!(related instanceof Entity)) {
     throw new MimeError('invalid-argument', 'Expected a multipart/related Entity, as parse returns it.');
   }
-  const { children, parameters } = related;
-  const start = parameters.get('start');
-  const id = start === undefined ? undefined : withoutBrackets(start);
-  const type = parameters.get('type')?.split(';', 1)[0]?.trim().toLowerCase();
-  return (
-    children.find((child) => id !== undefined && child.contentId === id) ??
-    // QUIRK: some MTOM services escape the Content-ID, but not the parameter that names it, or the reverse.
-    children.find(({ contentId }) => id && contentId && unescapeUri(contentId) === unescapeUri(id)) ??
-    children.find((child) => child.mediaType === type) ??
-    children[0]
-  );
+  return rootOf(related);
 }
 
 /**

@@ -2,7 +2,7 @@ import { invalidArgument } from '../../arguments.js';
 import type { OriginalBody } from '../../model/body.js';
 import { defaultTypeWithin, dialectWithin } from '../../model/dialect.js';
 import type { Entity } from '../../model/entity.js';
-import { startFor } from '../../model/related/start.js';
+import { startFor } from '../../model/related/root.js';
 import { domainOf, widest } from '../../transfer/line-checker.js';
 import { collision } from '../../transfer/guards.js';
 import { bytesOf } from '../layout/lay-out.js';
