@@ -132,6 +132,8 @@ describe('a destination', () => {
       { t: ['1', '2', '3'] },
     ]);
     expect(late.signal.aborted).toBe(false);
+    // A destination that wraps another may copy the context.
+    expect({ ...late }).toStrictEqual({ fields: late.fields, signal: late.signal });
   });
 
   it.each([

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { parse, parseForm, streamParts } from '../../src/index.js';
 import { DEFAULT_FIELD_CONTEXT } from '../../src/mime/model/head.js';
 import { describe } from '../../src/mime/headers/description.js';
+import { scanParameters } from '../../src/mime/headers/parameter-scanner.js';
 import { HeaderFastPaths, usualBodyDescription } from '../../src/mime/read/tokenizer/header-fast-paths.js';
 import { decodeUtf8, encodeUtf8 } from '../../src/platform/node.js';
 import { binary, bytesOf } from '../mime/writing.js';
@@ -253,5 +254,64 @@ it("a message's header that is split in one pass is the one that is scanned line
       const scanned = Array.from(bytes, (byte) => Uint8Array.of(byte));
       expect(await parse(bytes).then(outline, codeOf)).toEqual(await parse(scanned).then(outline, codeOf));
     }),
+  );
+});
+
+it("a part's header that is split in the window is the one that is scanned line by line", () => {
+  const fields = [
+    'Content-Type: a/b; c=d\r\n',
+    'Content-ID: <\xc3\xa9>\n',
+    ' more\r\n',
+    `X: ${'x'.repeat(300)}\r\n`,
+  ];
+  const damage = ['A : b\n', 'A: \xe9\n', '--b\r\n', ...'\r\n:a'];
+  const heads = fc.array(textOf([...fields, ...fields, ...damage], [1], 4), { maxLength: 4 });
+  const store = { threshold: Infinity, create: () => expect.fail('Nothing is large enough to be stored.') };
+  const outline = (root) =>
+    Array.from(root.walk(), ({ entity }) => [
+      [...entity.headers],
+      entity.contentId,
+      entity.defects,
+      binary(entity.bytesSync()),
+    ]);
+  return check(
+    fc.asyncProperty(heads, async (list) => {
+      const bytes = bytesOf(`${list.map((head) => `--b\r\n${head}\r\nbody\r\n`).join('')}--b--`);
+      const read = (source, options?) =>
+        parse(source, { contentType: 'multipart/mixed; boundary=b', ...options }).then(outline, codeOf);
+      const scanned = await read(Array.from(bytes, (byte) => Uint8Array.of(byte)));
+      expect([await read(bytes), await read(bytes, { store })]).toEqual([scanned, scanned]);
+    }),
+    100,
+  );
+});
+
+it('a usual parameter that is taken in one step is the one that is scanned piece by piece', () => {
+  const leading = fc.constantFrom('text/plain', 'form-data', 'Text/Plain', 'a/', 'a/b/c', 'a=b', '');
+  const names = fc.constantFrom('name', 'filename', 'a.b-1', 'Name', 'a*');
+  const quoted = textOf([...'a;=( \xe9'], [1], 5).map((text) => `"${text}"`);
+  const values = fc.oneof(quoted, textOf([...'aB1._+-'], [1], 4).filter(Boolean));
+  const scan = (text) => {
+    const defects = [];
+    return [scanParameters(text, (code) => defects.push(code)), defects];
+  };
+  return check(
+    fc.property(leading, fc.array(fc.tuple(names, values)), (value, parameters) => {
+      const pieces = [value, ...parameters.map((pair) => pair.join('='))];
+      // A blank after a value changes nothing, but is not usual.
+      expect(scan(pieces.join('; '))).toEqual(scan(`${pieces.join(' ; ')} `));
+    }),
+  );
+});
+
+it('delimiter lines that differ only in their padding or line end are each written back as they were', () => {
+  const endings = fc.array(fc.constantFrom('\r\n', '\n', ' \n', '\t\n', ' \r\n', '\t\r\n'), { minLength: 1 });
+  return check(
+    fc.asyncProperty(endings, chunkings, async (list, cut) => {
+      const text = `${list.map((ending) => `--b${ending}\r\nx\r\n`).join('')}--b--`;
+      const root = await parse(cut(bytesOf(text)), { contentType: 'multipart/mixed; boundary=b' });
+      expect([root.children.length, binary(root.bytesSync())]).toEqual([list.length, text]);
+    }),
+    100,
   );
 });

@@ -12,8 +12,10 @@ export interface ScannedValue {
   spellings: Spellings | undefined;
 }
 
-/** A type or a disposition in lower case, with nothing after it. */
-const BARE_VALUE = /^[a-z-]+(?:\/[a-z\d.+-]+)?$/;
+/** A type or a disposition, and a parameter, as most senders write them: in lower case, with no comment or escape. */
+const USUAL_VALUE = /[a-z-]+(?:\/[a-z\d.+-]+)?(?=;|$)/y;
+const USUAL_PARAMETER = /;[ \t]*([a-z][a-z\d.-]*)=(?:"([^"\\]*)"|([\w.+-]+))(?=;|$)/y;
+
 const TYPE = /[^ \t;,(=/]+/y;
 const SUBTYPE = /[^ \t;,(=]+/y;
 const NAME = /[^ \t;,=("]+/y;
@@ -32,7 +34,6 @@ const NEXT_AFTER_FILENAME = /[ \t,]+(?:(?:file)?name[\d*]*|size|charset|[a-z]+-d
  * Under `allowsEmpty`, a semicolon with no parameter after it is no defect.
  */
 export function scanParameters(binary: string, report: ReportDefect, allowsEmpty = false): ScannedValue {
-  if (BARE_VALUE.test(binary)) return { value: binary, parameters: [], spellings: undefined };
   return new Scanner(binary, report).scan(allowsEmpty);
 }
 
@@ -50,10 +51,15 @@ class Scanner {
   }
 
   scan(allowsEmpty: boolean): ScannedValue {
-    this.#leadingValue = this.#readLeadingValue();
+    this.#leadingValue = this.#take(USUAL_VALUE) || this.#readLeadingValue();
     const parameters: ScannedValue['parameters'] = [];
     let spellings: Map<string, string> | undefined;
     while (this.#skipSpace() !== '') {
+      const usual = this.#takeUsualParameter();
+      if (usual) {
+        parameters.push(usual);
+        continue;
+      }
       let semicolons = 0;
       while (this.#accept(';')) semicolons++;
       if (allowsEmpty && this.#at === this.#text.length) break;
@@ -67,6 +73,14 @@ class Scanner {
       else if (name === '') this.#at++;
     }
     return { value: this.#leadingValue, parameters, spellings };
+  }
+
+  #takeUsualParameter(): [name: string, value: string] | undefined {
+    USUAL_PARAMETER.lastIndex = this.#at;
+    const found = USUAL_PARAMETER.exec(this.#text);
+    if (!found) return undefined;
+    this.#at = USUAL_PARAMETER.lastIndex;
+    return [found[1] as string, found[2] ?? (found[3] as string)];
   }
 
   /** In lower case; empty where the field starts with a parameter. */

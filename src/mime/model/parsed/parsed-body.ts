@@ -47,13 +47,17 @@ export class ParsedBody implements Body, OriginalBody {
 
   #pieces(): BodyPiece[] {
     if (this.own) return [this.own];
-    const separator = (found: Separator | undefined) =>
-      found ? [found.text, found.lineEnd + found.delimiter] : [];
-    return [
-      ...this.children.flatMap((child) => [...separator(child.lead), child.head.block, child]),
-      ...separator(this.closing),
-      this.epilogue,
-    ];
+    const pieces: BodyPiece[] = [];
+    const addSeparator = (separator: Separator | undefined): void => {
+      if (separator) pieces.push(separator.text, separator.lineEnd + separator.delimiter);
+    };
+    for (const child of this.children) {
+      addSeparator(child.lead);
+      pieces.push(child.head.block, child);
+    }
+    addSeparator(this.closing);
+    pieces.push(this.epilogue);
+    return pieces;
   }
 }
 
