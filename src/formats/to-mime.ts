@@ -2,7 +2,7 @@ import { part } from '../mime/build/part.js';
 import { asBytes } from '../mime/bytes/bytes.js';
 import { MimeError } from '../mime/errors.js';
 import { Entity } from '../mime/model/entity.js';
-import { startOf } from '../mime/model/glance.js';
+import { glanceAtStart } from '../mime/model/glance.js';
 import type { Source } from '../mime/read/input/source.js';
 import { type ReadOptions, TREE_LIMITS } from '../mime/read/options.js';
 import { serializeMessage } from '../mime/write/serialize.js';
@@ -75,7 +75,7 @@ async function unpack(root: Entity, role: Role, conversion: Conversion): Promise
 async function convertFile(file: Entity, conversion: Conversion): Promise<Entity> {
   const converted = await unpack(file, 'file', conversion);
   if (converted !== file) return converted;
-  if (formatOf(await startOf(file, SIGNATURE_BYTES)) === 'compound-file') {
+  if (formatOf(await glanceAtStart(file, SIGNATURE_BYTES)) === 'compound-file') {
     const message = 'The input is an Office file, such as a .doc or an .xls, and not an Outlook .msg.';
     throw new MimeError('not-mime', message, { offset: 0 });
   }
@@ -97,7 +97,7 @@ async function convertTree(root: Entity, conversion: Conversion): Promise<Entity
   // A leaf with no fields of a mail, such as an upload, stands for the file that it holds.
   const isFile = root.kind === 'leaf' && !root.head.wasMessage && !hasMailFields(root);
   if (!isFile || !root.body.content.replayable) return unpack(root, 'message', conversion);
-  const start = await startOf(root, SIGNATURE_BYTES);
+  const start = await glanceAtStart(root, SIGNATURE_BYTES);
   const isMessage =
     conversion.options.contentType === undefined &&
     /^(?:[!-9;-~]+:|From )/.test(start) &&

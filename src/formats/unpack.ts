@@ -1,7 +1,7 @@
 import { part } from '../mime/build/part.js';
 import { MimeError } from '../mime/errors.js';
 import type { Entity } from '../mime/model/entity.js';
-import { startOf } from '../mime/model/glance.js';
+import { glanceAtStart } from '../mime/model/glance.js';
 import { attachMessage } from './attached-message.js';
 import { ContainerCopier } from './containers.js';
 import { below, type Conversion, type TreeLocation } from './conversion.js';
@@ -122,5 +122,5 @@ async function startOfContent(holder: Entity): Promise<string> {
   const inner = own ? undefined : children?.[0]?.head;
   return inner && inner.kind !== 'leaf'
     ? inner.block.slice(0, SIGNATURE_BYTES)
-    : startOf(holder, SIGNATURE_BYTES);
+    : glanceAtStart(holder, SIGNATURE_BYTES);
 }

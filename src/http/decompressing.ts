@@ -83,7 +83,7 @@ async function* limited(chunks: Chunks, maxBytes: number): AsyncGenerator<Uint8A
 }
 
 async function* undone(layer: Compression, chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const start = await startOf(chunks, layer);
+  const start = await readUntilTold(chunks, layer);
   // The decompressor passes on its input's errors, which must not be taken for its own.
   const inputErrors = new Set<unknown>();
   async function* whole(): AsyncGenerator<Uint8Array> {
@@ -112,7 +112,7 @@ async function* undone(layer: Compression, chunks: AsyncGenerator<Uint8Array>): 
 }
 
 /** As many of the first bytes as it takes to tell whether they are compressed. A live body may not have more yet. */
-async function startOf(chunks: AsyncIterator<Uint8Array>, layer: Compression): Promise<Uint8Array> {
+async function readUntilTold(chunks: AsyncIterator<Uint8Array>, layer: Compression): Promise<Uint8Array> {
   let start: Uint8Array = NO_BYTES;
   const isTold = (): boolean =>
     start.length >= SIGNATURE_BYTES &&

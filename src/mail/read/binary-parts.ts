@@ -2,7 +2,7 @@
 import { ignoreDefects } from '../../mime/defects.js';
 import { scanField } from '../../mime/headers/description.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { glanceAt, startOf } from '../../mime/model/glance.js';
+import { glanceAt, glanceAtStart } from '../../mime/model/glance.js';
 
 /** The control characters that no text has a use for. Shifts, ESC and the end mark of DOS are not among them. */
 const CONTROLS = /[\x01-\x07\x10-\x19\x1c-\x1f]/g; // eslint-disable-line no-control-regex
@@ -36,7 +36,7 @@ async function isBinary(part: Entity): Promise<boolean> {
   if (!part.body.content.replayable || /^(?:utf-?(?:16|32)|ucs|unicode(?:fffe)?$)/.test(part.charset ?? ''))
     return false;
   // A PDF can be printable from end to end.
-  if ((await startOf(part, PDF_START.length)) === PDF_START) return true;
+  if ((await glanceAtStart(part, PDF_START.length)) === PDF_START) return true;
   let length = 0;
   let controls = 0;
   for await (const step of glanceAt(part)) {

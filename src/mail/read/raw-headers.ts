@@ -1,7 +1,7 @@
 import { fromBinary } from '#platform';
 import { declaredCharset, SEARCHED_BYTES } from '../../mime/charsets/declared.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { startOf } from '../../mime/model/glance.js';
+import { glanceAtStart } from '../../mime/model/glance.js';
 import { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import { isPage } from '../html/resources.js';
 import { placeParts } from './body-choice.js';
@@ -21,5 +21,5 @@ export async function labelRawHeaders(root: Entity): Promise<void> {
 }
 
 async function declaredIn(page: Entity | undefined): Promise<string | undefined> {
-  return page && declaredCharset(fromBinary(await startOf(page, SEARCHED_BYTES)), page.mediaType);
+  return page && declaredCharset(fromBinary(await glanceAtStart(page, SEARCHED_BYTES)), page.mediaType);
 }

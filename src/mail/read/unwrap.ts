@@ -1,6 +1,6 @@
 import { hasMailFields, withoutMailFields } from '../../mime/model/editing/message-fields.js';
 import { Entity } from '../../mime/model/entity.js';
-import { startOf } from '../../mime/model/glance.js';
+import { glanceAtStart } from '../../mime/model/glance.js';
 import type { ReadOptions } from '../../mime/read/options.js';
 import { parse } from '../../mime/read/tree/parse.js';
 
@@ -26,7 +26,7 @@ export async function asAttachment(root: Entity): Promise<Entity> {
 }
 
 async function startsAsMessage(file: Entity): Promise<boolean> {
-  return file.body.content.replayable && MESSAGE_START.test(await startOf(file, SNIFFED_BYTES));
+  return file.body.content.replayable && MESSAGE_START.test(await glanceAtStart(file, SNIFFED_BYTES));
 }
 
 /** An entity with no mail fields of its own may be only the wrapper of a message. A leaf's content is read afresh. */

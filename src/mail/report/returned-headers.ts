@@ -3,7 +3,7 @@ import { headersOf, type MimeHeaders } from '../../mime/headers/headers.js';
 import type { MemoryBudget } from '../../mime/model/budget.js';
 import { hasMailFields } from '../../mime/model/editing/message-fields.js';
 import type { Entity } from '../../mime/model/entity.js';
-import { startOf } from '../../mime/model/glance.js';
+import { glanceAtStart } from '../../mime/model/glance.js';
 import { selectFields } from '../fields/select.js';
 import { isMessageType } from '../read/unwrap.js';
 import { FIELD_BYTES } from './field-lines.js';
@@ -36,7 +36,7 @@ export async function returnedHeaders(
 }
 
 async function leadingHeaders(part: Entity, budget: MemoryBudget): Promise<MimeHeaders> {
-  const block = await startOf(part, LONGEST_BLOCK, (code, at) => part.head.reportContent(code, at));
+  const block = await glanceAtStart(part, LONGEST_BLOCK, (code, at) => part.head.reportContent(code, at));
   const fields = splitFields(block, LEAD.exec(block)?.[0].length ?? 0);
   budget.take(block.length + FIELD_BYTES * fields.length);
   return headersOf(

@@ -22,7 +22,7 @@ export async function* glanceAt({ body }: Entity, report = ignoreDefects): Async
 }
 
 /** Up to `length` bytes of an entity's content, as a binary string. */
-export async function startOf(entity: Entity, length: number, report = ignoreDefects): Promise<string> {
+export async function glanceAtStart(entity: Entity, length: number, report = ignoreDefects): Promise<string> {
   let start = '';
   for await (const step of glanceAt(entity, report)) if ((start += step).length >= length) break;
   return start.slice(0, length);
