@@ -59,18 +59,19 @@ export class PiecesPayload implements Payload {
     return this.#read();
   }
 
-  #read(requestSignal?: AbortSignal): AsyncIterator<Uint8Array> {
+  /** QUIRK: Node's fetch reads a body to its end even after an abort, so each step looks at the request's signal. */
+  #read(requestSignal?: AbortSignal | null): AsyncIterator<Uint8Array> {
     const { signal, onProgress } = this.#options;
-    const signals = [signal, requestSignal].filter((given) => given !== undefined);
     let reader: PieceReader | undefined;
     let bytes = 0;
     return {
       next: async () => {
         if (!reader && this.#isRead && !this.replayable) throw usedUp();
         this.#isRead = true;
-        reader ??= new PieceReader(this.#pieces, signals);
+        reader ??= new PieceReader(this.#pieces, signal);
         const step = await reader.next();
         try {
+          if (requestSignal?.aborted) throw requestSignal.reason;
           if (!step.done) onProgress?.({ bytes: (bytes += step.value.length), total: this.size });
         } catch (error) {
           await reader.return();
@@ -105,8 +106,7 @@ export class PiecesPayload implements Payload {
   toRequestInit(given: RequestInit = {}): RequestInit {
     const { signal } = this.#options;
     const init = plainRequestInit(given);
-    const open = (): ReadableStream<Uint8Array> => this.#requestStream(init.signal);
-    const blob = this.#requestBlob(open);
+    const blob = this.#requestBlob();
     if (!blob && !hasNodeFetch() && !canSendStreams()) {
       throw invalidArgument(
         "This runtime's fetch cannot send a stream. Use { method: 'POST', headers: payload.headers, body: await payload.blob() }.",
@@ -123,7 +123,8 @@ export class PiecesPayload implements Payload {
       ...init,
       method: init.method ?? 'POST',
       headers: mergeHeaders(init.headers, headers),
-      body: blob ?? open(),
+      // A Blob may be sent again under another signal, so only a stream is tied to this one.
+      body: blob ?? toWebStream(this.#read(init.signal)),
       duplex: 'half',
     };
   }
@@ -133,18 +134,10 @@ export class PiecesPayload implements Payload {
     return new Response(this.stream(), { ...init, headers: mergeHeaders(init.headers, this.headers) });
   }
 
-  /**
-   * QUIRK: once it is aborted, Node's fetch still reads a body to its end, so the body must hear of the abort itself.
-   * One that is opened after that is for a retry, which has a signal of its own.
-   */
-  #requestStream(signal: AbortSignal | null | undefined): ReadableStream<Uint8Array> {
-    return toWebStream(this.#read(signal?.aborted === false ? signal : undefined));
-  }
-
   /** Browsers send a stream only over HTTP/2, if at all, and no `fetch` sends one again after a redirect. */
-  #requestBlob(open: () => ReadableStream<Uint8Array>): Blob | undefined {
+  #requestBlob(): Blob | undefined {
     if (!this.replayable) return undefined;
-    const blob = reopenableBody(this.size, open, this.#readyBlob());
+    const blob = reopenableBody(this.size, () => this.stream(), this.#readyBlob());
     // Node's fetch reads through `stream`, which reports the progress itself.
     return blob && !hasNodeFetch() ? this.#handOver(blob) : blob;
   }

@@ -20,17 +20,17 @@ const CLOSED = /* @__PURE__ */ Symbol('closed');
 
 /** One reading of a payload's pieces. However it ends, every source in them is let go. */
 export class PieceReader implements AsyncIterableIterator<Uint8Array> {
-  readonly #signals: readonly AbortSignal[];
+  readonly #signal: AbortSignal | undefined;
   readonly #chunks: AsyncGenerator<Uint8Array>;
   readonly #interrupter = new Interrupter();
   /** How to let go of each list of pieces and each source that is not yet written to its end. */
   readonly #held = new Set<{ release(): void }>();
   #isClosed = false;
 
-  constructor(pieces: readonly Piece[], signals: readonly AbortSignal[] = []) {
-    this.#signals = signals;
+  constructor(pieces: readonly Piece[], signal?: AbortSignal) {
+    this.#signal = signal;
     this.#chunks = this.#start(pieces);
-    for (const signal of signals) signal.addEventListener('abort', this.#onAbort);
+    signal?.addEventListener('abort', this.#onAbort);
   }
 
   [Symbol.asyncIterator](): this {
@@ -56,17 +56,17 @@ export class PieceReader implements AsyncIterableIterator<Uint8Array> {
   }
 
   readonly #onAbort = (): void => {
-    this.#stop(this.#signals.find(({ aborted }) => aborted)?.reason);
+    this.#stop(this.#signal?.reason);
   };
 
   #checkOpen(): void {
     // eslint-disable-next-line @typescript-eslint/only-throw-error -- never leaves this class
     if (this.#isClosed) throw CLOSED;
-    for (const signal of this.#signals) signal.throwIfAborted();
+    this.#signal?.throwIfAborted();
   }
 
   #stop(reason: unknown): void {
-    for (const signal of this.#signals) signal.removeEventListener('abort', this.#onAbort);
+    this.#signal?.removeEventListener('abort', this.#onAbort);
     this.#interrupter.interrupt(reason);
     for (const held of this.#held) held.release();
     this.#held.clear();

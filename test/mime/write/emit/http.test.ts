@@ -145,9 +145,12 @@ describe('toRequestInit', () => {
   });
 
   it.each([
-    ['a stream', (open) => open()],
-    ['a function', (open) => open],
-  ])('stops reading %s when the request is aborted', async (_what, contentOf) => {
+    ["a stream when the request's", (open, signal) => formOf(open()).toRequestInit({ signal })],
+    [
+      "a function when the payload's",
+      (open, signal) => serializeBody(part(open), { signal }).toRequestInit(),
+    ],
+  ])('stops reading %s signal aborts', async (_what, initOf) => {
     const controller = new AbortController();
     const seen = { chunks: 0, isClosed: false };
     async function* long() {
@@ -160,7 +163,7 @@ describe('toRequestInit', () => {
         seen.isClosed = true;
       }
     }
-    const init = formOf(contentOf(long)).toRequestInit({ signal: controller.signal });
+    const init = initOf(long, controller.signal);
     await expect(send(init)).rejects.toMatchObject({ name: 'AbortError' });
     await vi.waitFor(() => expect(seen).toEqual({ chunks: 20, isClosed: true }));
   });
