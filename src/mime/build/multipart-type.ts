@@ -10,7 +10,7 @@ import {
   writableParameters,
 } from '../headers/parameter-field.js';
 import type { Entity } from '../model/entity.js';
-import { startFor } from '../model/related/root.js';
+import { describeRoot } from '../model/related/root.js';
 import { checkBoundary } from '../model/boundary.js';
 import type { MultipartOptions } from './options.js';
 import type { ContentType } from './part-headers.js';
@@ -59,16 +59,4 @@ function typeAmong(headers: MimeHeaders, mediaType: string): ParameterValue | un
   const parameters = writableParameters(mediaType, given.parameters);
   parameters.delete('boundary');
   return { ...given, parameters };
-}
-
-/** RFC 2387 §3, and XOP §4.1 for `start-info`. */
-function describeRoot(root: Entity, parameters: Map<string, string>): void {
-  const { mediaType } = root;
-  if (parameters.get('type')?.split(';', 1)[0]?.trim().toLowerCase() !== mediaType)
-    parameters.set('type', mediaType);
-  const start = startFor(root);
-  if (start === undefined) parameters.delete('start');
-  else parameters.set('start', start);
-  const info = mediaType === 'application/xop+xml' ? root.parameters.get('type') : undefined;
-  if (info !== undefined) parameters.set('start-info', info);
 }

@@ -139,6 +139,29 @@ describe('replacing the root of a multipart/related', () => {
     },
   );
 
+  it('puts one first whose id another part has too', async () => {
+    const tree = page();
+    tree.replace(relatedRoot(tree), json('logo@x'));
+    expect(await arrived(tree)).toMatchObject({ start: '<logo@x>', texts: ['{}', 'PNG'] });
+  });
+
+  it('has start-info follow an XOP root', async () => {
+    const tree = page();
+    for (const type of ['text/xml', 'application/soap+xml']) {
+      const root = part('<a/>', { contentType: `application/xop+xml; type="${type}"`, contentId: 'page@x' });
+      tree.replace(relatedRoot(tree), root);
+      expect(await arrived(tree)).toMatchObject({ type: 'application/xop+xml', info: type });
+    }
+  });
+
+  it('gives up a boundary that is not ASCII, which the new Content-Type could not spell', async () => {
+    const text = mixed([PAGE], '\xe9').replace('multipart/mixed', 'multipart/related; type="text/html"');
+    const tree = parseSync(bytesOf(text));
+    tree.replace(relatedRoot(tree), json());
+    expect(await messageOf(tree)).toMatch(/boundary="?([ !#-~]+)"?\r\n[^]*--\1--/);
+    expect(await arrived(tree)).toEqual({ type: 'application/json', texts: ['{}'] });
+  });
+
   it('names what is left after a removal', async () => {
     const tree = page();
     tree.replace(relatedRoot(tree));

@@ -28,24 +28,30 @@ export function rootOf<Child extends PartHead>({ children, parameters }: Related
   );
 }
 
-/** Makes a child the root for every reader: `start` names it, or else it comes first. `type` follows it. */
+/** Sets the parameters that follow from a root. `start-info` is that of XOP §4.1. */
+export function describeRoot(root: PartHead, parameters: Map<string, string>): void {
+  const { mediaType } = root;
+  if (typeAmong(parameters) !== mediaType) parameters.set('type', mediaType);
+  const start = startFor(root);
+  if (start === undefined) parameters.delete('start');
+  else parameters.set('start', start);
+  const info = mediaType === 'application/xop+xml' ? root.parameters.get('type') : undefined;
+  if (info !== undefined) parameters.set('start-info', info);
+}
+
+/** Makes a child the root for every reader: `start` names it, or else it comes first. */
 export function makeRoot<Child extends PartHead>(related: Related<Child>, root: Child): void {
   const { children, headers, mediaType, parameters: old } = related;
   const parameters = new Map(old);
-  const start = old.has('start') ? startFor(root) : undefined;
-  if (start === undefined) {
-    parameters.delete('start');
+  if (typeAmong(old) !== root.mediaType) parameters.delete('start-info');
+  describeRoot(root, parameters);
+  for (const name of ['type', 'start']) if (!old.has(name)) parameters.delete(name);
+  if (['type', 'start', 'start-info'].some((name) => parameters.get(name) !== old.get(name))) {
+    const [field] = headers.fieldsNamed('content-type');
+    headers.fields = withField(headers.fields, rewrittenType(field, mediaType, parameters));
+  }
+  if (!parameters.has('start') || rootOf(related) !== root)
     children.unshift(...children.splice(children.indexOf(root), 1));
-  } else {
-    parameters.set('start', start);
-  }
-  if (old.has('type') && typeAmong(old) !== root.mediaType) {
-    parameters.set('type', root.mediaType);
-    parameters.delete('start-info');
-  }
-  if (start === old.get('start') && parameters.get('type') === old.get('type')) return;
-  const [field] = headers.fieldsNamed('content-type');
-  headers.fields = withField(headers.fields, rewrittenType(field, mediaType, parameters));
 }
 
 /**
@@ -56,6 +62,6 @@ export function startFor({ contentId, headers }: PartHead): string | undefined {
   const [field] = contentId ? headers.fieldsNamed('content-id') : [];
   if (!field) return undefined;
   if (field.raw === undefined) return escapeUri(field.value);
-  // A sender's other bytes are spelt for their place. Without `start`, the first part is the root all the same.
+  // Any other id that was read may be written in another spelling. Without `start`, the first part is the root all the same.
   return isAscii(field.value) && !field.value.includes('=?') ? field.value : undefined;
 }

@@ -1,4 +1,5 @@
 import { invalidArgument } from '../../arguments.js';
+import { isAscii } from '../../bytes/bytes.js';
 import type { OriginalBody } from '../../model/body.js';
 import { defaultTypeWithin, dialectWithin } from '../../model/dialect.js';
 import type { Entity } from '../../model/entity.js';
@@ -96,7 +97,7 @@ function keepsParts(entity: Entity, original: OriginalBody, place: Place): boole
   const readsAlike =
     read.defaultType === defaultTypeWithin(mediaType) && read.dialect.requiresName === dialect.requiresName;
 
-  if (losesFormCharset(entity, read.formCharset)) return false;
+  if (losesFormCharset(entity, read.formCharset) || losesBoundary(head, container.boundary)) return false;
   if (staysAsRead(place))
     return !head.isEdited || (readsAlike && (head.formCharset !== undefined || inheritsAlike(entity, place)));
   if (isSignedAsRead(entity, place)) return true; // Any change would break the signature.
@@ -114,6 +115,13 @@ function losesFormCharset(entity: Entity, formCharset: string | undefined): bool
   if (formCharset === undefined || formCharset === entity.head.formCharset || hasChildrenAsRead(entity))
     return false;
   return !entity.children.some((child) => requireEntity(child).name === '_charset_');
+}
+
+/** A sender's boundary that is not ASCII has no spelling in a Content-Type that is written anew. */
+function losesBoundary(head: Entity['head'], boundary = ''): boolean {
+  return (
+    head.isEdited && !isAscii(boundary) && head.headers.fieldsNamed('content-type')[0]?.raw === undefined
+  );
 }
 
 function isSignedAsRead(entity: Entity, { facts }: Place): boolean {
