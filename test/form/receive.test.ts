@@ -110,6 +110,14 @@ describe('the fields of a received form', () => {
   });
 });
 
+it('refuses a form that is cut off, and advises no option that it lacks', async () => {
+  const body = '--b\r\nContent-Disposition: form-data; name="a"\r\n\r\nha';
+  await expect(receiveForm(body, { contentType: 'multipart/form-data; boundary=b' })).rejects.toMatchObject({
+    code: 'truncated',
+    message: expect.stringMatching(/It was cut off\.$/),
+  });
+});
+
 describe('a destination', () => {
   it('is told of the fields before its file, whenever it asks', async () => {
     const early: unknown[] = [];

@@ -18,6 +18,7 @@ export class FormParts extends PartStream {
       limits: TREE_LIMITS,
       ownOptions: OWN_OPTIONS,
       profile: FORM_PROFILE,
+      mustBeWhole: true,
       guard: (sink) => new FileGuard(sink, rules),
     });
     // A destination that is busy, and not reading, must hear of a client that leaves as well.

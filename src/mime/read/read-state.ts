@@ -24,6 +24,8 @@ export interface ReadSetup {
   /** The names of the options that the driver takes beside `ReadOptions`. */
   readonly ownOptions?: readonly string[];
   readonly profile?: Profile;
+  /** Whether the driver lacks the option `allowTruncated`. */
+  readonly mustBeWhole?: boolean;
   /** Given where this read is part of a larger one, such as a conversion. */
   readonly budget?: MemoryBudget;
 }
@@ -79,6 +81,7 @@ export class ReadState implements ReadContext<ParsedHead> {
   /** Whether the headers travel beside the body. */
   readonly bare: boolean;
   readonly isDecompressed: boolean;
+  readonly mustBeWhole: boolean;
   /** Whether the input was in memory before the read. It is not once it is converted. */
   inMemory: boolean;
   transcoded = false;
@@ -101,6 +104,7 @@ export class ReadState implements ReadContext<ParsedHead> {
     this.charset = options.charset;
     this.bare = source.headers !== undefined || options.contentType !== undefined;
     this.isDecompressed = source.isDecompressed === true;
+    this.mustBeWhole = setup.mustBeWhole === true;
     this.inMemory = source.inMemory;
   }
 

@@ -36,20 +36,24 @@ export function checkUnclosedBody(
     const isCutHead = !root.head.isBareBody && preamble === '';
     if (!cutEarly || (preamble === '' && !tolerated && !isCutHead)) throw boundaryError(root.head, preamble);
   }
-  if (!tolerated) throw truncated(open, offset, 'before its closing delimiter');
+  if (!tolerated) throw truncated(open, offset, 'before its closing delimiter', state);
 }
 
 /** Throws for a urlencoded form whose own headers, first in the input, show that it was cut off. */
 export function checkDeclaredEnd(root: ParsedHead, state: ReadState, offset: number): void {
   if (state.options.allowTruncated) return;
-  if (!/\n\r?\n$/.test(root.block.slice(-3))) throw truncated(root, offset, 'within its headers');
+  if (!/\n\r?\n$/.test(root.block.slice(-3))) throw truncated(root, offset, 'within its headers', state);
   const length = codingOf(root) === undefined ? Number(root.headers.get('content-length')) : 0;
-  if (offset - root.bodyOffset < length) throw truncated(root, offset, 'short of its Content-Length');
+  if (offset - root.bodyOffset < length) throw truncated(root, offset, 'short of its Content-Length', state);
 }
 
-function truncated(head: ParsedHead, offset: number, where: string): Error {
-  const message = `The body ends after ${offset} bytes, ${where}. It was cut off; a reader that has the option allowTruncated can take what there is.`;
-  return head.error('truncated', message, offset);
+function truncated(head: ParsedHead, offset: number, where: string, { mustBeWhole }: ReadState): Error {
+  const advice = mustBeWhole ? '' : '; set allowTruncated to take what there is';
+  return head.error(
+    'truncated',
+    `The body ends after ${offset} bytes, ${where}. It was cut off${advice}.`,
+    offset,
+  );
 }
 
 /** Throws if a multipart has `size` bytes of text outside its parts, and that is too many. */
