@@ -257,7 +257,7 @@ it("a message's header that is split in one pass is the one that is scanned line
   );
 });
 
-it("a part's header that is split in the window is the one that is scanned line by line", () => {
+it("a part's header that is split in one pass is the one that is scanned line by line", () => {
   const fields = [
     'Content-Type: a/b; c=d\r\n',
     'Content-ID: <\xc3\xa9>\n',
@@ -266,7 +266,6 @@ it("a part's header that is split in the window is the one that is scanned line 
   ];
   const damage = ['A : b\n', 'A: \xe9\n', '--b\r\n', ...'\r\n:a'];
   const heads = fc.array(textOf([...fields, ...fields, ...damage], [1], 4), { maxLength: 4 });
-  const store = { threshold: Infinity, create: () => expect.fail('Nothing is large enough to be stored.') };
   const outline = (root) =>
     Array.from(root.walk(), ({ entity }) => [
       [...entity.headers],
@@ -277,10 +276,10 @@ it("a part's header that is split in the window is the one that is scanned line 
   return check(
     fc.asyncProperty(heads, async (list) => {
       const bytes = bytesOf(`${list.map((head) => `--b\r\n${head}\r\nbody\r\n`).join('')}--b--`);
-      const read = (source, options?) =>
-        parse(source, { contentType: 'multipart/mixed; boundary=b', ...options }).then(outline, codeOf);
+      const read = (source) =>
+        parse(source, { contentType: 'multipart/mixed; boundary=b' }).then(outline, codeOf);
       const scanned = await read(Array.from(bytes, (byte) => Uint8Array.of(byte)));
-      expect([await read(bytes), await read(bytes, { store })]).toEqual([scanned, scanned]);
+      expect(await read(bytes)).toEqual(scanned);
     }),
     100,
   );

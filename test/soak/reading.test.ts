@@ -111,3 +111,16 @@ it('keeps no earlier part of a stream in which each chunk ends one part and star
   `);
   expect(count).toBe(2 * 400_001);
 });
+
+it("keeps no more of the input for a part's id than that part's header", async () => {
+  const { bytes } = await run(`
+    const part = (index) => \`--b\\r\\nContent-ID: <picture-\${index}@example.com>\\r\\n\\r\\n\${'x'.repeat(5000)}\\r\\n\`;
+    const body = Buffer.concat([...Array.from({ length: 5000 }, (_, index) => Buffer.from(part(index))), Buffer.from('--b--')]);
+    answer(await heapKeptBy(async () => {
+      const ids = [];
+      for await (const { contentId } of streamParts(body, { contentType: 'multipart/mixed; boundary=b' })) ids.push(contentId);
+      return ids;
+    }));
+  `);
+  expect(bytes).toBeLessThan(4 * MiB);
+});

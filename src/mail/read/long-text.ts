@@ -45,7 +45,7 @@ export function withLf(text: string): string {
   return text.length <= SLICE_LENGTH ? change(text) : [...inSlices(text, change)].join('');
 }
 
-/** Stops at a CR that has no LF after it. Twice as quick as `replaceAll`, or as `split` and `join`. */
+/** From a CR that has no LF after it, the text stays as it is. Twice as quick as `replaceAll`, or as `split` and `join`. */
 function withoutCrBeforeLf(text: string): string {
   let changed = '';
   let start = 0;

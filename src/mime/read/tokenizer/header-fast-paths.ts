@@ -27,30 +27,40 @@ export function usualBodyDescription(contentType: string): Description | undefin
 
 /** Nearly every message's header is shorter than this. */
 const USUAL_HEADER_BYTES = 16 * 1024;
+const BLANK_LINE = /\n\r?\n/g;
 
-const SHORT_BLOCK = 256;
-
+/** A header block, and its fields. */
 export interface SoundHeader {
   readonly block: string;
   readonly fields: Field[];
 }
 
 /**
- * A header block with its fields, if it is all in `text` and no line of it needs repair. One pass over its lines
- * then does the work of the scanner, the splitter and the checks. `text` has the bytes from `start` on.
+ * The header of a message, if it is all in `bytes` and no line of it needs repair. One pass over its lines then does
+ * the work of the scanner, the splitter and the checks.
  */
-export function soundHeader(
+export function soundHeader(bytes: Uint8Array, start: number): SoundHeader | undefined {
+  const text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES));
+  const found = splitSoundFields(text);
+  if (!found || !isUtf8(view(bytes, start, start + found.length))) return undefined;
+  return { block: text.slice(0, found.length), fields: found.fields };
+}
+
+/** The same for a part, whose header is short enough for the window to show its end. */
+export function soundPartHeader(
   bytes: Uint8Array,
   start: number,
-  text = toBinary(bytes, start, Math.min(bytes.length, start + USUAL_HEADER_BYTES)),
+  window: TextWindow,
 ): SoundHeader | undefined {
-  const found = splitSoundFields(text);
-  if (!found) return undefined;
-  const block = text.slice(0, found.length);
-  // For a short block, the call into the runtime would cost more than the search.
-  const isLegible =
-    (block.length < SHORT_BLOCK && isAscii(block)) || isUtf8(view(bytes, start, start + block.length));
-  return isLegible ? { block, fields: found.fields } : undefined;
+  const at = (BLANK_LINE.lastIndex = window.moveTo(bytes, start));
+  if (!BLANK_LINE.test(window.text)) return undefined;
+  const end = start + BLANK_LINE.lastIndex - at;
+  // A slice would keep the whole window alive for as long as the part, or even its id.
+  const block = toBinary(bytes, start, end);
+  const found = splitSoundFields(block);
+  return found && (isAscii(block) || isUtf8(view(bytes, start, end)))
+    ? { block, fields: found.fields }
+    : undefined;
 }
 
 /**

@@ -10,7 +10,7 @@ import { ParsedHead } from '../../model/parsed/parsed-head.js';
 import type { ReadState } from '../read-state.js';
 import type { Boundaries } from './boundaries.js';
 import { HeaderBlockScanner } from './header-block-scanner.js';
-import { HeaderFastPaths, type SoundHeader, soundHeader } from './header-fast-paths.js';
+import { HeaderFastPaths, type SoundHeader, soundHeader, soundPartHeader } from './header-fast-paths.js';
 
 /** Turns header blocks into described heads, one after another. */
 export class HeaderParser {
@@ -99,16 +99,8 @@ export class HeaderParser {
   }
 
   #soundHeader(bytes: Uint8Array, start: number, parent: ParsedHead | undefined): SoundHeader | undefined {
-    const { earlyDefects, options } = this.#state;
-    if (!parent) return earlyDefects.length === 0 ? soundHeader(bytes, start) : undefined;
-    if (parent.kind !== 'multipart') return undefined;
-    const { window } = this.#boundaries;
-    const at = window.moveTo(bytes, start);
-    const sound = soundHeader(bytes, start, window.text.slice(at));
-    // As above, slices of the window must not outlive what goes to the store.
-    return sound && options.store
-      ? soundHeader(bytes, start, toBinary(bytes, start, start + sound.block.length))
-      : sound;
+    if (parent?.kind === 'multipart') return soundPartHeader(bytes, start, this.#boundaries.window);
+    return parent || this.#state.earlyDefects.length > 0 ? undefined : soundHeader(bytes, start);
   }
 }
 

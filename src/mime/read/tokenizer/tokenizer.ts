@@ -275,10 +275,10 @@ export class Tokenizer implements ChunkSink, Consumer {
   #readDelimiter(multipart: OpenMultipart, bytes: Uint8Array, line: number, lineEnd: LineEnd): number {
     const boundaries = this.#boundaries;
     const { closes, end } = boundaries;
-    const had = this.#phase === 'overrun' ? this.#length : 0;
-    const text = boundaries.textOf(multipart, bytes, line).slice(had);
+    const inFrame = this.#phase === 'overrun' ? this.#length : 0;
+    const text = boundaries.textOf(multipart, bytes, line).slice(inFrame);
     const isFirst = !multipart.started;
-    this.#closeUpTo(multipart.head, this.#offsetAt(line + had));
+    this.#closeUpTo(multipart.head, this.#offsetAt(line + inFrame));
     const ownLineEnd = lineEndBefore(bytes, 0, end);
     multipart.isFramedWithLf &&= ownLineEnd === 1;
     if (isFirst) {
