@@ -1,4 +1,4 @@
-import { fromBinary } from '#platform';
+import { fromBinary, toBinary } from '#platform';
 import { NO_BYTES, view } from '../../mime/bytes/bytes.js';
 import type { ParsedHead } from '../../mime/model/parsed/parsed-head.js';
 import type { DelimiterLine, Sink } from '../../mime/read/events.js';
@@ -58,8 +58,8 @@ class Log implements Sink {
     this.events.push({ type: 'body', head, raw, content });
   }
 
-  delimiter(head: ParsedHead, { text, lineEnd, closes }: DelimiterLine): void {
-    const raw = fromBinary(lineEnd + text);
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
+    const raw = fromBinary(lineEnd + toBinary(bytes, start, end));
     this.events.push({ type: closes ? 'body' : 'delimiter', head, raw, content: NO_BYTES });
   }
 

@@ -45,6 +45,9 @@ interface ScannedField extends Omit<ScannedValue, 'spellings'> {
 export const NO_PARAMETERS: ReadonlyMap<string, string> = /* @__PURE__ */ new Map();
 export const MEDIA_TYPE = /^[\w!#$%&'*+.^`{|}~-]+\/[\w!#$%&'*+.^`{|}~-]+$/;
 
+/** A part's type is compared many times. These constants compare by identity, where a slice takes a call into the runtime. */
+const USUAL_TYPES = ['text/plain', 'text/html', 'application/json', 'application/http', 'multipart/mixed'];
+
 const DECISIVE_PARAMETER = /^(?:boundary|name|filename)$/;
 
 export function isJsonType(mediaType: string): boolean {
@@ -165,7 +168,8 @@ function scanDescribing(field: Field | undefined, around: FieldContext): Scanned
 }
 
 function validMediaType({ value, report }: ScannedField): string {
-  if (MEDIA_TYPE.test(value)) return value;
+  const usual = USUAL_TYPES.find((type) => type === value);
+  if (usual !== undefined || MEDIA_TYPE.test(value)) return usual ?? value;
   report('invalid-media-type');
   return 'text/plain';
 }

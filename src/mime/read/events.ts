@@ -12,10 +12,11 @@ export interface AsciiWindow {
   asciiOf(bytes: Uint8Array, start: number, end: number): string | undefined;
 }
 
-/** A delimiter as it stands in the input. */
+/** Where a delimiter stands in `bytes`, with its padding. Unless it closes, the line end after it belongs to it. */
 export interface DelimiterLine {
-  /** As a binary string, with its padding. Unless it closes, the line end after it belongs to it. */
-  readonly text: string;
+  readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly end: number;
   /** The line end before it, as a binary string. */
   readonly lineEnd: string;
   readonly closes: boolean;

@@ -1,4 +1,4 @@
-import { fromBinary } from '#platform';
+import { fromBinary, toBinary } from '#platform';
 import { ByteList } from '../../bytes/byte-list.js';
 import { view } from '../../bytes/bytes.js';
 import { DONE } from '../../bytes/chunk-reader.js';
@@ -148,9 +148,9 @@ export class PartStream implements AsyncIterableIterator<StreamedPart>, Sink, Le
     else if (this.#partless?.head === head) this.#partless.body.push(view(bytes, start, end));
   }
 
-  delimiter(head: ParsedHead, { text, lineEnd, closes }: DelimiterLine): void {
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
     if (this.#partless?.head !== head) return;
-    if (closes) this.#partless.body.push(fromBinary(lineEnd + text));
+    if (closes) this.#partless.body.push(fromBinary(lineEnd + toBinary(bytes, start, end)));
     else this.#partless = undefined;
   }
 

@@ -40,8 +40,6 @@ export interface OpenMultipart {
   /** LF and what all open delimiters start with, as a binary string; empty until it is needed. */
   needle: string;
   search: DelimiterSearch | undefined;
-  /** The latest delimiter line, as a binary string. */
-  line: string;
 }
 
 /** The stack of open boundaries, and the test of a line against all of them. */
@@ -85,7 +83,6 @@ export class Boundaries {
       children: 0,
       needle: '',
       search: undefined,
-      line: '',
     };
     this.#multiparts.push(this.innermost);
   }
@@ -252,20 +249,6 @@ export class Boundaries {
       return verdict;
     }
     return 'no';
-  }
-
-  /**
-   * After a `yes` for the line at `start`: that line as a binary string. Most repeat the one before, and share its
-   * string. Without padding, only the last two bytes of a multipart's lines can differ.
-   */
-  textOf(multipart: OpenMultipart, bytes: Uint8Array, start: number): string {
-    const { end } = this;
-    const { line, delimiter = '' } = multipart;
-    const repeats =
-      end - start === line.length &&
-      line.length <= delimiter.length + 2 &&
-      compare(bytes, start, line, line.length - 2) === 'yes';
-    return repeats ? line : (multipart.line = toBinary(bytes, start, end));
   }
 
   /** Settles what the first delimiter decides. */

@@ -264,21 +264,18 @@ export class Tokenizer implements ChunkSink, Consumer {
     const boundaries = this.#boundaries;
     const verdict = boundaries.test(bytes, line, 0, last);
     if (verdict === 'maybe') return this.#stall(open, bytes, line, line);
-    if (verdict === 'yes' && boundaries.multipart?.head === open) {
-      open.reportOnce('wrong-content-length', this.#offsetAt(line));
-      return this.#readDelimiter(boundaries.multipart, bytes, line, 0);
-    }
+    const rest = line + this.#length;
     this.#phase = 'body';
-    return line + this.#length;
+    if (verdict !== 'yes' || boundaries.multipart?.head !== open) return rest;
+    open.reportOnce('wrong-content-length', this.#offsetAt(line));
+    return this.#readDelimiter(boundaries.multipart, bytes, rest, 0);
   }
 
   #readDelimiter(multipart: OpenMultipart, bytes: Uint8Array, line: number, lineEnd: LineEnd): number {
     const boundaries = this.#boundaries;
     const { closes, end } = boundaries;
-    const inFrame = this.#phase === 'overrun' ? this.#length : 0;
-    const text = boundaries.textOf(multipart, bytes, line).slice(inFrame);
     const isFirst = !multipart.started;
-    this.#closeUpTo(multipart.head, this.#offsetAt(line + inFrame));
+    this.#closeUpTo(multipart.head, this.#offsetAt(line));
     const ownLineEnd = lineEndBefore(bytes, 0, end);
     multipart.isFramedWithLf &&= ownLineEnd === 1;
     if (isFirst) {
@@ -286,7 +283,7 @@ export class Tokenizer implements ChunkSink, Consumer {
       if (!closes) this.#preamble = undefined;
       boundaries.start(multipart, ownLineEnd);
     }
-    this.#sink.delimiter?.(multipart.head, { text, lineEnd: LINE_ENDS[lineEnd], closes });
+    this.#sink.delimiter?.(multipart.head, { bytes, start: line, end, lineEnd: LINE_ENDS[lineEnd], closes });
     if (closes) boundaries.pop();
     this.#size = 0;
     this.#atBodyStart = false;

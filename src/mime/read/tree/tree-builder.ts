@@ -1,3 +1,4 @@
+import { toBinary } from '#platform';
 import { view } from '../../bytes/bytes.js';
 import type { Store } from '../../bytes/store.js';
 import { ENTITY_BYTES } from '../../model/budget.js';
@@ -30,6 +31,9 @@ export class TreeBuilder implements Sink {
   #changed: Change[] = [];
   readonly #stored = new Set<Spool>();
   #smallBytes = 0;
+  /** The latest delimiter line, and whose it is. Most repeat it, and then share its string. */
+  #delimiter = '';
+  #delimited: ParsedHead | undefined;
 
   constructor(state: ReadState, store: Store | undefined) {
     this.#state = state;
@@ -65,13 +69,16 @@ export class TreeBuilder implements Sink {
     spool.push(body.closing && this.#store ? bytes.slice() : bytes);
   }
 
-  delimiter(head: ParsedHead, { text, lineEnd, closes }: DelimiterLine): void {
+  delimiter(head: ParsedHead, { bytes, start, end, lineEnd, closes }: DelimiterLine): void {
     const open = this.#open[head.position.depth];
     const separator = open?.body.closing;
     if (!separator) return;
-    this.#state.budget.take(text.length, head);
+    this.#state.budget.take(end - start, head);
+    if (head !== this.#delimited || !repeats(this.#delimiter, head, bytes, start, end))
+      this.#delimiter = toBinary(bytes, start, end);
+    this.#delimited = head;
     if (separator.delimiter === '') separator.lineEnd = lineEnd;
-    separator.delimiter += text;
+    separator.delimiter += this.#delimiter;
     open.body.isClosed = closes;
     open.spool = undefined;
   }
@@ -133,6 +140,27 @@ export class TreeBuilder implements Sink {
   #countsContent(head: ParsedHead): boolean {
     return !this.#state.inMemory || head.position.pinned;
   }
+}
+
+/**
+ * Whether a multipart's delimiter line is the same as its `previous` one. Without padding, only the last two bytes can
+ * differ, except in a live body, where a frame may have taken the first ones.
+ */
+function repeats(
+  previous: string,
+  { container }: ParsedHead,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): boolean {
+  const { length } = previous;
+  return (
+    end - start === length &&
+    container?.isLive === false &&
+    length <= '--\r\n'.length + (container.boundary?.length ?? 0) &&
+    bytes[end - 2] === previous.charCodeAt(length - 2) &&
+    bytes[end - 1] === previous.charCodeAt(length - 1)
+  );
 }
 
 /** In a tree, a `_charset_` field also labels the fields that came before it, at any depth. */
