@@ -11,7 +11,7 @@ import { verify } from './checks.js';
 import { handlers } from './handlers.js';
 import { transports } from './transports.js';
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 const ROUND_MS = 80;
 /** The optimizing compiler's threads count as CPU time, and take about this long to fall silent. */
 const WARM_UP_MS = 2000;
