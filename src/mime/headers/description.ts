@@ -169,7 +169,8 @@ function scanDescribing(field: Field | undefined, around: FieldContext): Scanned
 
 function validMediaType({ value, report }: ScannedField): string {
   const usual = USUAL_TYPES.find((type) => type === value);
-  if (usual !== undefined || MEDIA_TYPE.test(value)) return usual ?? value;
+  if (usual !== undefined) return usual;
+  if (MEDIA_TYPE.test(value)) return value;
   report('invalid-media-type');
   return 'text/plain';
 }

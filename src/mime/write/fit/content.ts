@@ -7,9 +7,8 @@ import { TextSource } from '../../model/text-source.js';
 import { mayBeEncoded, needsDecoding } from '../../transfer/encodings.js';
 import { domainOf, isSevenBit, widest } from '../../transfer/line-checker.js';
 import { withLineEnds } from '../../transfer/line-ends.js';
-import { chunksOf } from '../emit/codec-chain.js';
 import type { FittedBytes } from '../layout/fitted.js';
-import { layOut } from '../layout/lay-out.js';
+import { bytesOf } from '../layout/lay-out.js';
 import { collides, refuseCollision } from '../../model/boundary.js';
 import { type FittedBody, relabelling, withChanges } from './fitted-body.js';
 import { callersField, chosenEncoding, type Place } from './place.js';
@@ -141,6 +140,12 @@ export function encoded(source: ByteSource, encoding: string, place: Place): Fit
 
 /** Its length depends on every byte, so content in memory is encoded at once for the size to be known. */
 function quotedPrintable(source: ByteSource, lineEnd: string): ByteSource {
-  const pieces = layOut({ kind: 'bytes', source, lineEnd, encoding: 'quoted-printable', mayEndInCr: false });
-  return new MemorySource(concat(pieces.flatMap((piece) => chunksOf(piece) ?? [])));
+  const { chunks } = bytesOf({
+    kind: 'bytes',
+    source,
+    lineEnd,
+    encoding: 'quoted-printable',
+    mayEndInCr: false,
+  });
+  return new MemorySource(concat(chunks ?? []));
 }
